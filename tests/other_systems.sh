@@ -38,7 +38,7 @@ debian_cargo() {
 # The command as a student has it. The cases are small, so less optimising is quicker in all.
 cross_build() {
   debian_cargo build --locked --package mutex-book --no-default-features --target "$1" \
-    --config profile.dev.package.mutex-book-checker.opt-level=1
+    --config profile.dev.package.mutex-book-engine.opt-level=1
 }
 
 # script PATH COMMAND...: writes a script that runs the command with its own arguments added.

@@ -1,48 +1,22 @@
-//! Lists the model's files, which the checker carries. Hashes them and the checker's own source, so
-//! that nothing cached by one build is trusted by another. Tells dependent build scripts where
-//! that source is.
+//! Hashes this crate's source together with the engine's, so that no answer outlives the code that
+//! gave it. Tells dependent build scripts where the two are.
 
-use std::path::Path;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::{env, fs, io};
 
-use xxhash_rust::xxh3::Xxh3;
-
-/// The files under `folder`, in order, with `/` between the parts of a path on every system.
-fn files(folder: &str) -> io::Result<Vec<String>> {
-    let mut found = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let name = entry?.file_name().to_string_lossy().into_owned();
-        let path = format!("{folder}/{name}");
-        if Path::new(&path).is_dir() {
-            found.extend(files(&path)?);
-        } else if !name.starts_with('.') && !name.ends_with('~') {
-            found.push(path);
-        }
-    }
-    found.sort();
-    Ok(found)
-}
-
 fn main() -> io::Result<()> {
-    let mut hash = Xxh3::new();
-    for (folder, variable) in [("model", "MODEL_HASH"), ("src", "CHECKER_HASH")] {
-        for path in files(folder)? {
-            hash.update(path.as_bytes());
-            hash.update(&fs::read(path)?);
+    let variable = |name| env::var(name).expect("Cargo sets it");
+    let mut hasher = DefaultHasher::new();
+    variable("DEP_MUTEX_BOOK_ENGINE_HASH").hash(&mut hasher);
+    for entry in walkdir::WalkDir::new("src").sort_by_file_name() {
+        let path = entry?.into_path();
+        if path.extension().is_some_and(|extension| extension == "rs") {
+            fs::read(path)?.hash(&mut hasher);
         }
-        println!("cargo::rerun-if-changed={folder}");
-        println!("cargo::rustc-env={variable}={:016x}", hash.digest());
     }
-
-    let mut list = String::new();
-    for path in files("model")?.iter().filter(|path| path.ends_with(".rs")) {
-        let name = &path["model/".len()..];
-        let text = format!(r#"include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", {path:?}))"#);
-        list += &format!("({name:?}, {text}),\n");
-    }
-    let out = env::var_os("OUT_DIR").expect("Cargo sets OUT_DIR");
-    fs::write(Path::new(&out).join("model_files.rs"), format!("&[\n{list}]"))?;
-
-    println!("cargo::metadata=root={}", env::var("CARGO_MANIFEST_DIR").expect("Cargo sets it"));
+    println!("cargo::rerun-if-changed=src");
+    println!("cargo::rustc-env=CHECKER_HASH={:016x}", hasher.finish());
+    println!("cargo::metadata=root={}", variable("CARGO_MANIFEST_DIR"));
+    println!("cargo::metadata=engine_root={}", variable("DEP_MUTEX_BOOK_ENGINE_ROOT"));
     Ok(())
 }

@@ -7,9 +7,10 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-const CRATES: [(&str, &str); 4] = [
+const CRATES: [(&str, &str); 5] = [
     ("code/locks", "DEP_MUTEX_LOCKS_ROOT"),
     ("code/checker", "DEP_MUTEX_BOOK_CHECKER_ROOT"),
+    ("code/engine", "DEP_MUTEX_BOOK_CHECKER_ENGINE_ROOT"),
     ("code/course", "DEP_MUTEX_BOOK_COURSE_ROOT"),
     ("code/experiments", "DEP_MUTEX_BOOK_EXPERIMENTS_ROOT"),
 ];

@@ -1,6 +1,7 @@
 //! Finds or installs mdBook, and runs it.
 
 use std::env::consts::EXE_SUFFIX;
+use std::ffi::OsString;
 use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -112,11 +113,33 @@ fn plug_in(project: &Project) -> Result<String> {
         return Ok("mutex-book preprocess".into());
     }
     require_c_compiler()?;
-    let manifest: Result<String> = quoted(&project.root.join("Cargo.toml"));
-    Ok(format!(
-        "cargo run --manifest-path {} --package mutex-book-preprocessor --example plug_in --",
-        manifest?
-    ))
+    let arguments = plug_in_arguments(project).map(|argument| quoted(argument.as_ref()));
+    Ok(format!("cargo run {} --", arguments.into_iter().collect::<Result<Vec<_>>>()?.join(" ")))
+}
+
+/// What tells Cargo to build the plug-in of a checkout.
+fn plug_in_arguments(project: &Project) -> [OsString; 6] {
+    [
+        "--manifest-path".into(),
+        project.root.join("Cargo.toml").into(),
+        "--config".into(),
+        project.root.join("code/preprocessor/cargo_settings.toml").into(),
+        "--package=mutex-book-preprocessor".into(),
+        "--example=plug_in".into(),
+    ]
+}
+
+/// Builds that plug-in while `work` goes on. If it fails, mdBook's own try will say why.
+fn while_building_the_plug_in<T>(project: &Project, work: impl FnOnce() -> T) -> T {
+    let is_needed = !cfg!(feature = "plug-in") && project.root.join("code/preprocessor").is_dir();
+    let mut build = cargo();
+    build.arg("build").args(plug_in_arguments(project)).stderr(Stdio::null());
+    let building = is_needed.then(|| build.spawn().ok()).flatten();
+    let result = work();
+    if let Some(mut building) = building {
+        _ = building.wait();
+    }
+    result
 }
 
 fn runs(command: &mut Command) -> bool {
@@ -177,7 +200,7 @@ fn find_or_install(project: &Project, purpose: Use) -> Result<PathBuf> {
         cargo.env(format!("CARGO_PROFILE_DEV_{extra}"), "false");
     }
     ensure!(
-        cargo.status().is_ok_and(|status| status.success()),
+        while_building_the_plug_in(project, || cargo.status()).is_ok_and(|status| status.success()),
         "mdBook could not be installed. That needs Cargo and, once, the network. Connect and try again, \
          or put an mdBook {SERIES}x on the PATH"
     );

@@ -19,7 +19,8 @@ impl Tree {
         let mut tree =
             Self(bundle::all().map(|(path, bytes)| (path.to_owned(), bytes.to_vec())).collect());
         tree.edit_toml("Cargo.toml", |manifest| {
-            let members = ["code/checker", "code/course", "code/experiments", "code/locks"];
+            let members =
+                ["code/checker", "code/course", "code/engine", "code/experiments", "code/locks"];
             for key in ["dev-dependencies", "test", "bench"] {
                 manifest.remove(key);
             }

@@ -24,22 +24,25 @@ verdict() {
 }
 page() { cargo book build; }
 
-for commit in "$other" HEAD; do
-  clone=$(mktemp -d "$work/XXXXXX")
-  git clone --quiet "$project" "$clone" && cd "$clone"
-  git checkout --quiet --detach "$(git -C "$project" rev-parse "$commit")"
+commits=("$other" HEAD)
+for side in 0 1; do
+  git clone --quiet "$project" "$work/$side" && cd "$work/$side"
+  git checkout --quiet --detach "$(git -C "$project" rev-parse "${commits[side]}")"
   cargo fetch --quiet --locked
-  export MUTEX_BOOK_CACHE=$clone/target/cache
-  for stage in verdict page; do
-    { printf '%s %s ' "$commit" $stage; time $stage >"$work/log" 2>&1; } >>"$work/times" 2>&1 ||
+done
+
+# A machine's speed drifts, so the times that are compared are taken one after the other.
+for stage in verdict page; do
+  for side in 0 1; do
+    cd "$work/$side" && export MUTEX_BOOK_CACHE=$PWD/target/cache
+    { printf '%s %s ' "${commits[side]}" $stage; time $stage >"$work/log" 2>&1; } >>"$work/times" 2>&1 ||
       { tail -n 30 "$work/log" >&2; exit 1; }
-    [ $stage != "$last" ] || break
   done
+  [ $stage != "$last" ] || break
 done
 
 # A page's time includes the verdict's, which came before it.
 awk 'BEGIN { printf "%-10s %-14s %8s %6s %11s %6s\n", "commit", "first", "wall", "ratio", "processor", "ratio" }
-  $2 == "verdict" { wall = cpu = 0 }
-  { wall += $3; cpu += $4 + $5 }
+  { wall = waited[$1] += $3; cpu = worked[$1] += $4 + $5 }
   !($2 in walls) { walls[$2] = wall; cpus[$2] = cpu }
   { printf "%-10s %-14s %6.0f s %6.2f %9.0f s %6.2f\n", $1, $2, wall, wall / walls[$2], cpu, cpu / cpus[$2] }' "$work/times"

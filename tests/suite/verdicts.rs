@@ -106,6 +106,26 @@ fn a_verdict_that_rests_on_a_counter_says_so() {
 }
 
 #[test]
+fn a_search_that_runs_out_of_time_names_what_grew() {
+    let text = "use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::*};
+        #[derive(Default)] pub struct Lock { held: AtomicBool, longest: AtomicU64 }
+        impl Lock {
+            pub fn new(_: usize) -> Self { Self::default() }
+            pub fn acquire(&self, _: usize) {
+                let mut tries = 0;
+                while self.held.swap(true, Acquire) { tries += 1; }
+                if tries > self.longest.load(Relaxed) { self.longest.store(tries, Relaxed); }
+            }
+            pub fn release(&self, _: usize) { self.held.store(false, Release); }
+        }";
+    let source = Source::from_text("lock.rs", text, &[]).unwrap();
+    let hasty = checker().time_limit(std::time::Duration::from_secs(3));
+    let report = hasty.ask(&source, &Verify::only(2, [Property::Exclusion])).unwrap();
+    let summary = &report.properties[&Property::Exclusion].summary;
+    assert!(summary.contains("line 7") || summary.contains("`longest`"), "{summary}");
+}
+
+#[test]
 fn a_race_that_needs_three_threads_and_a_second_entry() {
     confirm(&check("tricky/stale_offer.rs", 3).unwrap(), "race_freedom=data_race").unwrap();
 }

@@ -25,7 +25,8 @@ fn mended(text: &str, finding: &Finding) -> String {
     let mut lines: Vec<_> = text.lines().map(String::from).collect();
     for advice in &finding.advice {
         let line = &mut lines[advice.place.line as usize - 1];
-        let (before, call) = line.split_at(line.find(&advice.operation).unwrap());
+        let nth = line.match_indices(&advice.operation).nth(advice.nth.unwrap_or(1) - 1);
+        let (before, call) = line.split_at(nth.unwrap().0);
         let to: Vec<_> = advice
             .to
             .split(", ")
@@ -118,6 +119,18 @@ fn advice_does_not_ask_for_what_a_fence_gives() {
         matches!(&advice[..], [only] if only.operation == "swap" && only.to == "Acquire"),
         "{advice:?}"
     );
+}
+
+#[test]
+fn advice_tells_apart_two_calls_on_a_line() {
+    let text = known("tas").replace(
+        "while self.held.swap(true, Acquire)",
+        "use std::sync::atomic::Ordering::Relaxed; let spare = AtomicBool::new(false);
+         while spare.swap(false, Relaxed) || self.held.swap(true, Relaxed)",
+    );
+    let found = finding(&text, 2, RaceFreedom);
+    assert!(found.summary.contains("Make the second `swap` at line"), "{}", found.summary);
+    assert_eq!(finding(&mended(&text, &found), 2, RaceFreedom).verdict, Verdict::Holds);
 }
 
 #[test]

@@ -2,10 +2,9 @@
 //!
 //! The file is read (`source`), given code that drives it (`driver`) and marks at its loops and raw
 //! pointers (`instrument`), and compiled against a `std` whose atomics and locks ask the checker
-//! what happens next (`model/`). Running it again and again on different answers (`execute`) gives
-//! one automaton for each thread (`subject`). The explorer interleaves those to judge exclusion,
-//! liveness and fairness (`explore`), and a second search runs them under Rust's orderings
-//! (`weak`). All of that happens in a worker process, under limits of time and memory.
+//! what happens next (`compile`, `toolchain`). The `tasks` choose which searches of
+//! `mutex-book-engine` to run on it, and `telling` turns what they find into [`findings`]. All of
+//! that happens in a worker `process`, under limits of time and memory.
 //!
 //! ```no_run
 //! use mutex_book_checker::{Checker, Source, Verify};
@@ -16,29 +15,21 @@
 //! # Ok::<_, mutex_book_checker::Error>(())
 //! ```
 
-#[path = "../model/abi.rs"]
-#[allow(dead_code, reason = "the model constructs the variants that only it sends")]
-mod abi;
-mod clock;
 mod compile;
 mod drawing;
 mod driver;
 mod error;
-mod execute;
-mod explore;
 pub mod findings;
 pub mod html;
 mod instrument;
 mod keyed;
 mod process;
-mod reduce;
 mod released;
 mod source;
-mod subject;
 mod table;
 mod tasks;
+mod telling;
 mod toolchain;
-mod weak;
 
 pub use error::{Error, ErrorKind};
 pub use findings::{Bypass, Conduct, Count, Memory, Operation, Place, Schedule, Step, Verdict};

@@ -8,12 +8,13 @@ pub mod summaries;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use engine::execute::Options;
+use engine::subject::Shape;
+
 use crate::driver::{Driver, Target};
-use crate::execute::Options;
 use crate::instrument::edits::Edits;
 use crate::instrument::facts::FileFacts;
 use crate::instrument::instrument;
-use crate::subject::Shape;
 use crate::toolchain::{Diagnostic, Product, Span, Toolchain, Unit};
 use crate::{Error, Source};
 use crates::Externs;

@@ -103,7 +103,7 @@ pub fn find<'a>(
         method
             .signature
             .receiver()
-            .is_some_and(|this| this.reference.is_some() && this.mutability.is_none())
+            .is_some_and(|this| matches!(this.kind, syn::ReceiverKind::Reference(_, _, None)))
     });
     let mut ways: Vec<_> = methods
         .iter()

@@ -2,14 +2,15 @@
 
 use std::fmt::Write;
 
+use engine::abi::Entrance;
+use engine::subject::Shape;
+
 use super::api::LockApi;
 use super::ways::{Exit, WayIn};
 use super::{Target, name_globals};
-use crate::abi::Entrance;
 use crate::instrument::edits::{Edits, IfRejected};
 use crate::instrument::{TRAITS, naming};
 use crate::source::items::Placed;
-use crate::subject::Shape;
 
 /// What is to be driven, and where the code for that goes.
 struct Client<'a> {

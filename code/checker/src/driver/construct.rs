@@ -73,7 +73,7 @@ pub fn construction(name: &str, ty: &str, number: &str, items: &[Placed<'_>]) ->
             let owner = block
                 .trait_
                 .as_ref()
-                .map(|owner| format!(" as {}", owner.1.to_token_stream()))
+                .map(|owner| format!(" as {}", owner.0.to_token_stream()))
                 .unwrap_or_default();
             block.items.iter().find_map(|item| match item {
                 ImplItem::Const(item)

@@ -80,7 +80,7 @@ impl Method<'_> {
             ) {
                 self.0.get_or_insert(list.inputs.len());
             }
-            fn visit_type_bare_fn(&mut self, function: &syn::TypeBareFn) {
+            fn visit_type_fn_ptr(&mut self, function: &syn::TypeFnPtr) {
                 self.0.get_or_insert(function.inputs.len());
             }
         }
@@ -112,7 +112,7 @@ pub fn impls<'a>(name: &str, items: &[Placed<'a>]) -> Vec<&'a syn::ItemImpl> {
 
 pub fn methods<'a>(name: &str, items: &[Placed<'a>]) -> Vec<Method<'a>> {
     let of_block = |block: &'a syn::ItemImpl| {
-        let owner = block.trait_.as_ref().map(|owner| &owner.1);
+        let owner = block.trait_.as_ref().map(|owner| &owner.0);
         block.items.iter().filter_map(move |item| match item {
             ImplItem::Fn(method) => {
                 let is_public =
@@ -130,7 +130,7 @@ pub fn implements(name: &str, owner: &str, items: &[Placed<'_>]) -> bool {
         block
             .trait_
             .as_ref()
-            .and_then(|t| t.1.segments.last())
+            .and_then(|t| t.0.segments.last())
             .is_some_and(|last| last.ident == owner)
     };
     impls(name, items).iter().any(is_it)

@@ -7,6 +7,7 @@ mod methods;
 mod programs;
 mod ways;
 
+use engine::subject::Shape;
 use quote::ToTokens;
 use syn::Item;
 
@@ -15,7 +16,6 @@ use crate::instrument::facts::FileFacts;
 use crate::instrument::naming;
 use crate::source::items::{Placed, all_items, conditions, is_integer};
 use crate::source::tokens::identifiers;
-use crate::subject::Shape;
 use crate::{Error, Source};
 use api::LockApi;
 

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use engine::subject::Shape;
 use quote::ToTokens;
 use syn::spanned::Spanned;
 use syn::{ImplItem, Item};
@@ -11,7 +12,6 @@ use crate::instrument::edits::{Edits, IfRejected};
 use crate::instrument::facts::FileFacts;
 use crate::source::items::{Placed, conditions, has_attribute};
 use crate::source::tokens::identifiers;
-use crate::subject::Shape;
 
 /// The names of the functions and macros that may start a thread. Going by name errs towards too many.
 fn spawners(items: &[Placed<'_>]) -> HashSet<String> {

@@ -1,11 +1,11 @@
 //! Writes the calls by which a lock is entered and left.
 
+use engine::abi::Entrance;
 use quote::ToTokens;
 use syn::{Item, Type};
 
 use super::construct::construction;
 use super::methods::{Method, implements, impls, methods};
-use crate::abi::Entrance;
 use crate::source::items::{Placed, is_integer, name_of_type};
 
 pub struct WayIn {

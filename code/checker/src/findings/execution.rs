@@ -50,6 +50,9 @@ pub struct Advice {
     pub place: Place,
     /// Such as `load` or `fetch_add`.
     pub operation: String,
+    /// Which of the calls of that name on the line, counting from 1, if there are several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nth: Option<usize>,
     /// Such as `Relaxed`, or `Acquire, Relaxed` for a compare-and-swap.
     pub from: String,
     /// What to put in its place.

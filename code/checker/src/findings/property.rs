@@ -1,5 +1,7 @@
 //! What can be asked of a file, and how the answer can fall.
 
+use engine::explore::stall::Stall;
+
 use crate::keyed::keyed;
 
 keyed! {
@@ -81,5 +83,16 @@ keyed! {
         DataRace "data_race" "data race",
         /// The code panics or misuses memory.
         Panic "panic" "panic",
+    }
+}
+
+impl From<Stall> for Failure {
+    fn from(stall: Stall) -> Self {
+        match stall {
+            Stall::Deadlock => Self::Deadlock,
+            Stall::Livelock => Self::Livelock,
+            Stall::LostWakeup => Self::LostWakeup,
+            Stall::AbsentThread => Self::AbsentThread,
+        }
     }
 }

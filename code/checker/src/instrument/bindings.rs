@@ -59,4 +59,8 @@ impl<'ast> Visit<'ast> for Bindings {
         }
         visit::visit_pat_ident(self, pattern);
     }
+
+    fn visit_pat_guard(&mut self, guarded: &'ast syn::PatGuard) {
+        self.visit_pat(&guarded.pat);
+    }
 }

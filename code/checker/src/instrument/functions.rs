@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use quote::ToTokens;
+use syn::ReceiverKind::Reference;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{Expr, FnArg, ReturnType};
@@ -21,7 +22,7 @@ fn leaves_only_its_result(signature: &syn::Signature, body: &syn::Block) -> bool
         is_integer(ty) || matches!(ty, syn::Type::Path(_)) && name_of_type(ty) == "bool"
     };
     let takes_plain = signature.inputs.iter().all(|input| match input {
-        FnArg::Receiver(this) => this.reference.is_some() && this.mutability.is_none(),
+        FnArg::Receiver(this) => matches!(this.kind, Reference(_, _, None)),
         FnArg::Typed(typed) => is_plain(&typed.ty),
     });
     let loops = |word: &syn::Ident| ["loop", "while", "for"].iter().any(|keyword| word == keyword);
@@ -48,7 +49,7 @@ impl Marker<'_> {
             .filter(|call| self.facts.leads_back(&call.callee, &name));
         let function = Function {
             pacing: Pacing::of(body, self.facts, self.in_pacer),
-            is_unsafe: signature.unsafety.is_some(),
+            is_unsafe: matches!(signature.safety, syn::Safety::Unsafe(_)),
             tail_calls: recursive.map(|call| call.range).collect(),
             ..Function::default()
         };
@@ -56,9 +57,9 @@ impl Marker<'_> {
         for input in &signature.inputs {
             match input {
                 FnArg::Typed(typed) => self.function.bindings.bind(&typed.pat),
-                FnArg::Receiver(this) if this.reference.is_some() && this.mutability.is_none() => {}
+                FnArg::Receiver(this) if matches!(this.kind, Reference(_, _, None)) => {}
                 FnArg::Receiver(this) => {
-                    self.function.bindings.add("self".into(), this.reference.is_none())
+                    self.function.bindings.add("self".into(), !matches!(this.kind, Reference(..)))
                 }
             }
         }

@@ -117,7 +117,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
             block
                 .trait_
                 .as_ref()
-                .is_some_and(|t| t.1.segments.last().is_some_and(|s| s.ident == "Drop"))
+                .is_some_and(|t| t.0.segments.last().is_some_and(|s| s.ident == "Drop"))
         };
         match item {
             // Foreign code would run unseen. Whatever calls it is refused when it does.
@@ -240,7 +240,10 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     fn visit_arm(&mut self, arm: &'ast syn::Arm) {
         self.scoped(|this| {
             this.function.bindings.bind(&arm.pat);
-            visit::visit_arm(this, arm);
+            if let syn::Pat::Guard(guarded) = &arm.pat {
+                this.visit_expr(&guarded.guard);
+            }
+            this.visit_expr(&arm.body);
         });
     }
 

@@ -1,5 +1,6 @@
 //! Has unsafe code announce each use of memory through a raw pointer or a `static mut`.
 
+use engine::abi::Touch;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
@@ -8,7 +9,6 @@ use syn::{Expr, UnOp};
 use super::Marker;
 use super::edits::IfRejected;
 use super::pacing::assignment;
-use crate::abi::Touch;
 use crate::source::tokens::flatten;
 
 /// With its second parenthesis, an objection to the argument is not laid on a mark inside that.

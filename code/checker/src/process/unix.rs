@@ -3,6 +3,7 @@
 use std::mem::MaybeUninit;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::Exit;
@@ -61,8 +62,10 @@ fn read_clock(clock: libc::clockid_t) -> Duration {
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
-pub fn thread_time() -> Duration {
-    read_clock(libc::CLOCK_THREAD_CPUTIME_ID)
+/// The processor time of the one thread of this process that is not the caller. It cannot die
+/// without the process.
+pub fn time_of_living(_: &JoinHandle<()>) -> Option<Duration> {
+    Some(total_time().saturating_sub(read_clock(libc::CLOCK_THREAD_CPUTIME_ID)))
 }
 
 /// The processor time of this process and its children.

@@ -1,6 +1,7 @@
 //! Keeps a worker within its limits, in the same way on every system.
 
-use std::thread;
+use std::process;
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use super::{child, os, usage};
@@ -37,10 +38,11 @@ pub fn patience(time: Duration) -> Duration {
     time.saturating_mul(20).saturating_add(Duration::from_secs(120))
 }
 
-/// Returns when the other threads of this process have gone over a limit.
-pub fn watch(time: Duration, memory: u64) -> Limit {
+/// Returns when `work`, the only other thread that stays, has gone over a limit. If that thread
+/// crashes, so does the process.
+pub fn watch(work: &JoinHandle<()>, time: Duration, memory: u64) -> Limit {
     let time = time.saturating_add(GRACE);
-    let work_done = || os::total_time().saturating_sub(os::thread_time());
+    let work_done = || os::time_of_living(work).unwrap_or_else(|| process::abort());
     // This is counted in ticks, of which a suspended process has none.
     let mut idle = Duration::ZERO;
     loop {

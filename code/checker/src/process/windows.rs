@@ -3,16 +3,18 @@
 //! A worker puts itself in a job, which its compilers inherit. The job adds up their time, bounds
 //! their memory, and ends them when the worker ends.
 
+use std::os::windows::io::AsRawHandle;
 use std::process::{Command, ExitStatus};
 use std::ptr;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use windows_sys::Win32::Foundation::{
     FILETIME, HANDLE, STATUS_ACCESS_VIOLATION, STATUS_BAD_STACK, STATUS_BREAKPOINT,
     STATUS_GUARD_PAGE_VIOLATION, STATUS_HEAP_CORRUPTION, STATUS_ILLEGAL_INSTRUCTION,
     STATUS_INTEGER_DIVIDE_BY_ZERO, STATUS_PRIVILEGED_INSTRUCTION, STATUS_STACK_BUFFER_OVERRUN,
-    STATUS_STACK_OVERFLOW,
+    STATUS_STACK_OVERFLOW, WAIT_OBJECT_0,
 };
 use windows_sys::Win32::System::Diagnostics::Debug::{
     SEM_FAILCRITICALERRORS, SEM_NOGPFAULTERRORBOX, SetErrorMode,
@@ -25,7 +27,7 @@ use windows_sys::Win32::System::JobObjects::{
 };
 use windows_sys::Win32::System::ProcessStatus::{K32GetProcessMemoryInfo, PROCESS_MEMORY_COUNTERS};
 use windows_sys::Win32::System::Threading::{
-    GetCurrentProcess, GetCurrentThread, GetProcessTimes, GetThreadTimes,
+    GetCurrentProcess, GetProcessTimes, GetThreadTimes, WaitForSingleObject,
 };
 
 use super::Exit;
@@ -76,9 +78,13 @@ fn time_of(get_times: GetTimes, handle: HANDLE) -> Duration {
     duration(steps(kernel) + steps(user))
 }
 
-pub fn thread_time() -> Duration {
-    // SAFETY: this returns a constant.
-    time_of(GetThreadTimes, unsafe { GetCurrentThread() })
+/// The processor time of a thread, unless it has died. Wine ends a thread that has no stack left
+/// for an exception, and leaves the process running.
+pub fn time_of_living(thread: &JoinHandle<()>) -> Option<Duration> {
+    let handle = thread.as_raw_handle();
+    // SAFETY: the handle is open for as long as it is borrowed.
+    let is_dead = unsafe { WaitForSingleObject(handle, 0) } == WAIT_OBJECT_0;
+    (!is_dead).then(|| time_of(GetThreadTimes, handle))
 }
 
 /// The processor time of this process and its children.

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::{env, panic, process, thread};
 
+use engine::clock::Clock;
+
 use super::files::{self, Attempt, Job};
 use super::{os, watchdog};
-use crate::clock::Clock;
 use crate::compile::Compiler;
 use crate::tasks::{CompiledFile, Task};
 use crate::toolchain::Toolchain;
@@ -50,7 +51,7 @@ pub fn serve_if_asked() {
         }
     });
     match work {
-        Ok(_) => process::exit(watchdog::watch(time, memory) as i32),
+        Ok(work) => process::exit(watchdog::watch(&work, time, memory) as i32),
         Err(error) => fail(&format!("the worker cannot start a thread: {error}")),
     }
 }
@@ -77,7 +78,7 @@ fn dispatch(job: &Job, folder: &Path) -> Result<(), Error> {
 
 fn serve<T: Task>(job: &Job, folder: &Path) -> Result<(), Error> {
     let task = T::deserialize(&job.task)?;
-    let clock = Clock::new(job.time_limit, Some(folder.join(files::STATUS)));
+    let clock = Clock::new(super::usage::charged, job.time_limit, Some(folder.join(files::STATUS)));
     let so_far = |answer: &T::Answer| {
         if let Err(error) = files::publish(&folder.join(files::SO_FAR), answer) {
             fail(&error.to_string());

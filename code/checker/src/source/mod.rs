@@ -4,6 +4,7 @@ mod decode;
 mod imports;
 pub(crate) mod items;
 mod modules;
+pub(crate) mod numbers;
 mod package;
 pub(crate) mod tokens;
 

@@ -2,10 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use engine::abi::{Kind, Op, Order, Type};
+use engine::subject::automaton::{Action, Role};
+
 use super::Subject;
-use crate::abi::{Kind, Op, Order, Type};
 use crate::findings::{Conduct, Operation};
-use crate::subject::automaton::{Action, Role};
 
 /// What the rules call an operation, if they have a name for it.
 pub(crate) fn operation(op: &Op) -> Option<Operation> {
@@ -44,7 +45,7 @@ fn strength(order: Order) -> u32 {
 pub(crate) fn record(Subject { automaton, names, .. }: &Subject, conduct: &mut Conduct) {
     let mut sites = HashMap::<_, HashSet<_>>::new();
     let mut writers = HashMap::<_, HashSet<_>>::new();
-    for node in &automaton.nodes {
+    for node in automaton.specimens() {
         if let Action::Op(op, cell) = node.action
             && let Some(operation) = operation(&op)
         {

@@ -2,20 +2,21 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use engine::abi::Kind;
+use engine::clock::Clock;
+use engine::explore::graph::{Graph, StateId};
+use engine::explore::liveness::{self, Lasso, Victim};
+use engine::explore::plan::Plan;
+use engine::explore::stall;
+use engine::explore::state::{Halt, Move, MoveKind, State};
+use engine::subject::Shape;
+use engine::subject::automaton::{Action, Automaton, CellId, Phase, Role};
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::{CompiledFile, Subject, Task};
-use crate::abi::Kind;
-use crate::clock::Clock;
-use crate::explore::graph::{Graph, StateId};
-use crate::explore::liveness::{self, Lasso, Victim};
-use crate::explore::plan::Plan;
-use crate::explore::state::{Halt, Move, MoveKind, State};
-use crate::explore::{narrate, primitives, stall};
 use crate::findings::Failure;
-use crate::subject::Shape;
-use crate::subject::automaton::{Action, Automaton, CellId, Phase, Role};
+use crate::telling::{narrate, primitives};
 use crate::{Error, MAX_THREADS, Memory};
 
 /// How many values of a counter a game covers.
@@ -68,7 +69,7 @@ fn stalled(automaton: &Automaton) -> Vec<Victim> {
 /// Each failure's shortest run, as moves.
 fn wins(automaton: &Automaton, graph: &Graph) -> Vec<(Failure, Vec<Move>)> {
     let mut wins = Vec::from_iter(graph.collision.map(|at| (Failure::TwoInside, graph.stem(at))));
-    if graph.plan().memory == Memory::Sc {
+    if graph.plan().memory == Memory::Sc.into() {
         let panic = graph.fault.filter(|fault| panics(automaton, graph.state(fault.0)));
         wins.extend(panic.map(|(at, _)| (Failure::Panic, graph.stem(at))));
         let moves = |lasso: &Lasso| [lasso.stem.clone(), lasso.cycle_moves()].concat();
@@ -76,7 +77,7 @@ fn wins(automaton: &Automaton, graph: &Graph) -> Vec<(Failure, Vec<Move>)> {
             .into_iter()
             .find_map(|victim| Some((victim, liveness::find(graph, victim)?)));
         wins.extend(stall.map(|(victim, lasso)| {
-            (stall::classify(automaton, graph, victim, lasso.at), moves(&lasso))
+            (stall::classify(automaton, graph, victim, lasso.at).into(), moves(&lasso))
         }));
         let threads: Vec<_> = (0..automaton.threads()).map(Victim::Acquiring).collect();
         let mut kept_out = liveness::find_each(graph, &threads).into_iter().map(|found| found.1);
@@ -146,8 +147,8 @@ impl Export {
     fn game(&self, mut subject: Subject, clock: &Clock) -> Result<Game, Error> {
         let Subject { automaton, names, .. } = &mut subject;
         let plan = match automaton.shape {
-            Shape::Lock => Plan::first_values(self.memory, COUNTER_VALUES),
-            Shape::Program | Shape::Main => Plan::exact(self.memory),
+            Shape::Lock => Plan::first_values(self.memory.into(), COUNTER_VALUES),
+            Shape::Program | Shape::Main => Plan::exact(self.memory.into()),
         };
         let mut graph = Graph::search(automaton, Plan { max_states: 300_000, ..plan }, clock);
         let threads = automaton.threads_used();
@@ -274,7 +275,7 @@ impl Export {
 }
 
 /// The atomics and primitives, in the order of their names.
-fn shown_cells(automaton: &Automaton, names: &crate::subject::names::Names) -> Vec<CellId> {
+fn shown_cells(automaton: &Automaton, names: &crate::telling::names::Names) -> Vec<CellId> {
     let is_atomic = |&cell: &CellId| matches!(automaton.cells[cell as usize].role, Role::Atomic(op, _) if op.is_access() || op.kind == Kind::Wait || primitives::value(&op, 0).is_some());
     let mut cells: Vec<_> = (0..automaton.cells.len() as CellId).filter(is_atomic).collect();
     cells.sort_by_cached_key(|&cell| names.cell(automaton, cell));
@@ -292,7 +293,7 @@ fn stuck(automaton: &Automaton, graph: &Graph, kept: &IndexSet<StateId>) -> Vec<
             nearest.into_iter().filter(|at| kept.contains(at)).map(kind).collect();
         for (index, &id) in kept.iter().enumerate() {
             if let Some(&kind) = kinds.get(&components.label(id)) {
-                stuck.entry(index).or_insert(kind);
+                stuck.entry(index).or_insert(kind.into());
             }
         }
     }

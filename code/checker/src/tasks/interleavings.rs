@@ -6,14 +6,16 @@
 
 use std::collections::BTreeMap;
 
+use engine::clock::Clock;
+use engine::explore::graph::{Cutoff, Graph};
+use engine::explore::plan::Memory;
+use engine::explore::strategy::{Scope, Strategy};
+use engine::explore::{long_run, seeded};
+
 use super::Subject;
 use super::verdicts::Examiner;
-use crate::clock::Clock;
-use crate::explore::graph::{Cutoff, Graph};
-use crate::explore::strategy::{Scope, Strategy};
-use crate::explore::{long_run, seeded};
+use crate::Error;
 use crate::findings::{Finding, Property, Schedule, Verdict};
-use crate::{Error, Memory};
 
 /// The most states of a search in which only some threads take part.
 const FEWER_THREADS_STATES: usize = 2_000_000;

@@ -9,19 +9,20 @@ pub mod play;
 pub mod solo;
 pub mod traffic;
 mod verdicts;
+mod weak;
 
+use engine::abi::{SLOTS, Site};
+use engine::clock::Clock;
+use engine::execute::{self, Executor};
+use engine::explore::graph::Cutoff;
+use engine::subject::automaton::{Automaton, MAX_CALL_STEPS};
+use engine::subject::{Pause, Refusal, Shape};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::abi::{SLOTS, Site};
-use crate::clock::Clock;
 use crate::compile::Compiled;
 use crate::driver::Target;
-use crate::execute::{self, Executor};
-use crate::explore::graph::Cutoff;
-use crate::subject::automaton::{Automaton, MAX_CALL_STEPS};
-use crate::subject::names::Names;
-use crate::subject::{Pause, Refusal, Shape};
+use crate::telling::names::Names;
 use crate::{Error, Source};
 
 /// A question, and the type of its answer. Pass one to [`Checker::ask`](crate::Checker::ask).
@@ -94,9 +95,13 @@ impl CompiledFile {
         threads: usize,
     ) -> Result<Option<Subject>, Error> {
         let Compiled { library, texts, options, unread_additions, .. } = &self.compiled;
-        let Some(entry) = execute::load(library, &target.symbol)? else { return Ok(None) };
+        // SAFETY: the driver wrote the symbol, and a `CompiledFile` exists only in a worker.
+        let Some(entry) = unsafe { execute::load(library, &target.symbol) }? else {
+            return Ok(None);
+        };
         let threads = if target.shape == Shape::Main { SLOTS } else { threads };
-        let mut executor = Executor::new(entry, target.shape, threads, *options)?;
+        // SAFETY: the entry is from `load`.
+        let mut executor = unsafe { Executor::new(entry, target.shape, threads, *options) }?;
         let blocks = executor.set_up().map_err(|pause| {
             let call = match target.name.as_str() {
                 name @ ("Lock" | "Program") => format!("`{name}::new({threads})`"),

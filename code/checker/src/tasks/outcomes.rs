@@ -2,20 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use engine::clock::Clock;
+use engine::explore::graph::{Cutoff, Graph, StateId};
+use engine::explore::liveness::{self, Victim};
+use engine::explore::plan::Plan;
+use engine::explore::replay::Claim;
+use engine::explore::state::{Halt, Move, MoveKind, State};
+use engine::subject::Shape;
+use engine::subject::automaton::{Action, Automaton, MAX_CALL_STEPS};
+use engine::weak::witness::Outcome;
 use serde::{Deserialize, Serialize};
 
+use super::weak::{self, Listed};
 use super::{CompiledFile, Subject, Task};
-use crate::clock::Clock;
-use crate::explore::graph::{Cutoff, Graph, StateId};
-use crate::explore::liveness::{self, Victim};
-use crate::explore::narrate::Narrator;
-use crate::explore::plan::Plan;
-use crate::explore::replay::Claim;
-use crate::explore::state::{Halt, Move, MoveKind, State};
 use crate::findings::{Conduct, Execution, Schedule, Step};
-use crate::subject::Shape;
-use crate::subject::automaton::{Action, Automaton, MAX_CALL_STEPS};
-use crate::weak::{self, Listed, Outcome};
+use crate::telling::narrate::Narrator;
 use crate::{Error, MAX_THREADS, Memory};
 
 /// No search is limited by this. It is kept for the programs that name it.
@@ -181,7 +182,7 @@ fn explored(
     label: &dyn Fn(&[u64]) -> String,
     found: &mut Found,
 ) -> Result<(), String> {
-    let mut graph = Graph::search(&mut subject.automaton, Plan::exact(memory), clock);
+    let mut graph = Graph::search(&mut subject.automaton, Plan::exact(memory.into()), clock);
     let unfinished = graph
         .cutoff
         .filter(|&cutoff| cutoff != Cutoff::Fault)

@@ -1,17 +1,18 @@
 //! Judges a schedule that a person wrote.
 
+use engine::explore::graph::Graph;
+use engine::explore::liveness::Victim;
+use engine::explore::plan::Plan;
+use engine::explore::replay::{self, Run};
+use engine::explore::stall;
+use engine::explore::state::{Halt, Move, MoveKind};
+use engine::subject::Shape;
+use engine::subject::automaton::Action;
 use serde::{Deserialize, Serialize};
 
 use super::{CompiledFile, Subject, Task, game};
-use crate::explore::graph::Graph;
-use crate::explore::liveness::Victim;
-use crate::explore::plan::Plan;
-use crate::explore::replay::{self, Run};
-use crate::explore::state::{Halt, Move, MoveKind};
-use crate::explore::{narrate, stall};
 use crate::findings::{Failure, Schedule};
-use crate::subject::Shape;
-use crate::subject::automaton::Action;
+use crate::telling::narrate;
 use crate::{Error, MAX_THREADS, Memory};
 
 /// To name a stall, a search follows counters this far, or else this far beyond the schedule.
@@ -62,7 +63,7 @@ impl Task for Play {
     fn answer(&self, file: &CompiledFile, _: &dyn Fn(&Played)) -> Result<Played, Error> {
         let subject = file.subject_of(&file.compiled.targets[0], self.threads)?;
         let mut subject = subject.ok_or_else(|| Error::new("a `cfg` leaves nothing to play"))?;
-        let mut run = Run::new(&subject.automaton, self.memory);
+        let mut run = Run::new(&subject.automaton, self.memory.into());
         let shows = self.failure_shown(&mut subject, &mut run, file).map(Into::into);
         let Subject { automaton, names, .. } = &mut subject;
         automaton.confirm(&run.history);
@@ -168,12 +169,14 @@ impl Play {
             (Some(Victim::Acquiring(_)), None) if entered => Ok(Failure::Starvation),
             (Some(victim), None) => {
                 let name = |values| {
-                    let plan =
-                        Plan { max_states: MAX_STATES, ..Plan::first_values(self.memory, values) };
+                    let plan = Plan {
+                        max_states: MAX_STATES,
+                        ..Plan::first_values(self.memory.into(), values)
+                    };
                     let graph = Graph::search(automaton, plan, &file.clock);
                     let at =
                         run.events.iter().try_fold(0, |at, event| graph.follow(at, event.by))?;
-                    Some(stall::classify(automaton, &graph, victim, at))
+                    Some(stall::classify(automaton, &graph, victim, at).into())
                 };
                 let few = if victim == Victim::Program { usize::MAX / 2 } else { COUNTER_VALUES };
                 [few, few + run.events.len()]

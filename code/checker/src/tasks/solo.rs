@@ -1,14 +1,14 @@
 //! What a lock costs a thread that has it to itself.
 
+use engine::abi::{Kind, Reply};
+use engine::explore::state::{Event, Move};
+use engine::subject::automaton::{Action, Automaton, CellId, MAX_CALL_STEPS, NodeId, Phase};
+use engine::subject::history::History;
 use serde::{Deserialize, Serialize};
 
 use super::{CompiledFile, Subject, Task, conduct};
-use crate::abi::{Kind, Reply};
-use crate::explore::narrate;
-use crate::explore::state::{Event, Move};
 use crate::findings::{Operation, Step};
-use crate::subject::automaton::{Action, Automaton, CellId, MAX_CALL_STEPS, NodeId, Phase};
-use crate::subject::history::History;
+use crate::telling::narrate;
 use crate::{Error, MAX_CROWD};
 
 /// Asks for the steps of thread 0 as it enters and leaves, in a lock made for `threads` threads.

@@ -6,15 +6,15 @@
 //! read-modify-write, even a failing one, of a line that it does not have to itself. Time is not
 //! modelled, so a transfer delays nobody and pausing between tries has no effect.
 
+use engine::abi::{Kind, Op};
+use engine::execute::place_of;
+use engine::subject::automaton::{Action, Phase};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::solo::Walker;
 use super::{CompiledFile, Task};
-use crate::abi::{Kind, Op};
-use crate::execute::place_of;
-use crate::subject::automaton::{Action, Phase};
-use crate::subject::names::Names;
+use crate::telling::names::Names;
 use crate::{Error, MAX_CROWD};
 
 /// The size of a cache line in the model, in bytes.

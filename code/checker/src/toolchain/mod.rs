@@ -13,7 +13,8 @@ use std::path::{Path, PathBuf};
 pub use diagnostic::{Diagnostic, Span};
 pub use model::{Extern, ModelCrate};
 
-use crate::clock::Clock;
+use engine::clock::Clock;
+
 use crate::process::usage;
 use crate::{Error, Source};
 use model::Model;

@@ -1,4 +1,4 @@
-//! Builds the crates under `model/`, each when it is first needed.
+//! Builds the crates under the engine's `model/`, each when it is first needed.
 //!
 //! rustc reads a copy in the scratch folder, so nothing that happens to the cache can disturb it.
 
@@ -14,9 +14,6 @@ use super::rustc::{self, Rustc};
 use super::write;
 use crate::Error;
 use crate::process::usage;
-
-/// Every file under `model/`, as its path from there and its text.
-const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/model_files.rs"));
 
 /// Where the libraries are, as seen from the model's source and from the checked crate.
 const LIBRARIES: &str = "../libraries";
@@ -108,7 +105,7 @@ impl Model {
         };
         let ready = self.ready.borrow();
         let needs: Option<Vec<_>> = part.externs.iter().map(|e| ready.get(e.1.name)).collect();
-        let inputs = (env!("MODEL_HASH"), compiler, part, needs?);
+        let inputs = (engine::MODEL_HASH, compiler, part, needs?);
         Some(xxh3_64(format!("{inputs:?}").as_bytes()))
     }
 
@@ -142,7 +139,7 @@ impl Model {
             return Ok(());
         }
         if !self.source.exists() {
-            for (name, text) in FILES {
+            for (name, text) in engine::MODEL_FILES {
                 write(&self.source.join(name), text.as_bytes())?;
             }
         }

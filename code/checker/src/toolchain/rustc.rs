@@ -5,9 +5,10 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
+use engine::clock::Clock;
+
 use super::Diagnostic;
 use crate::Error;
-use crate::clock::Clock;
 use crate::process::{self, Ended, Exit};
 
 /// The processor time allowed for compiling what is ours, and so known to end.

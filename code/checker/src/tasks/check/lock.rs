@@ -1,13 +1,16 @@
 //! Which searches are run on a lock, and in what order.
 
+use engine::clock::Clock;
+use engine::explore::plan::Memory;
+use engine::explore::rehearse::rehearse;
+
 use super::Draft;
-use crate::clock::Clock;
-use crate::explore::rehearse::rehearse;
+use crate::Error;
 use crate::findings::Property::{self, *};
 use crate::findings::Verdict;
 use crate::tasks::Subject;
 use crate::tasks::interleavings::Explorer;
-use crate::{Error, Memory, weak};
+use crate::tasks::weak;
 
 /// The properties of a lock that one thread holds at a time.
 pub const OF_A_MUTEX: &[Property] = &[
@@ -61,8 +64,14 @@ pub(super) fn verify(
         }
         draft.note(subject, ExclusionTso, &strongest)?;
     }
-    // No ordering mends a lock that lets two threads in, or races, one step at a time.
-    let excludes = sc.findings[&Exclusion].verdict == Verdict::Holds && sc.race.is_none();
+    // No ordering mends a lock that lets two threads in, or races, one step at a time. But a
+    // doubt about a counter is no reason not to look for a race.
+    let excludes = sc.race.is_none()
+        && match sc.findings[&Exclusion].verdict {
+            Verdict::Holds => true,
+            Verdict::Unknown => sc.complete,
+            Verdict::Violated => false,
+        };
     let explored = weak::Explored {
         exclusion: (draft.wants(RaceFreedom) && excludes).then(|| strongest.clone()),
         progress: draft.wants(ProgressWeak).then(|| sc.findings[&Progress].clone()),

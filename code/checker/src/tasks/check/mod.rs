@@ -5,14 +5,14 @@ mod program;
 
 use std::collections::BTreeSet;
 
+use engine::explore::plan::MAX_STATES;
+use engine::subject::Shape;
 use serde::{Deserialize, Serialize};
 
 use super::{CompiledFile, Subject, Task, conduct};
 use crate::driver::Target;
-use crate::explore::plan::MAX_STATES;
 use crate::findings::{Conduct, Finding, Property, Report, Verdict};
-use crate::subject::Shape;
-use crate::{Error, ErrorKind, MAX_THREADS, Source, weak};
+use crate::{Error, ErrorKind, MAX_THREADS, Source};
 
 /// The summary of a finding that has yet to be made.
 const PENDING: &str = "Not yet checked.";
@@ -46,7 +46,7 @@ impl Verify {
             threads,
             properties: properties.into_iter().collect(),
             type_name: None,
-            head_start: weak::HEAD_START,
+            head_start: engine::weak::deepen::HEAD_START,
         }
     }
 

@@ -1,15 +1,18 @@
 //! Which searches are run on a `main` or a test.
 
+use engine::clock::Clock;
+use engine::explore::graph::Graph;
+use engine::explore::plan::Memory;
+use engine::explore::plan::Plan;
+use engine::explore::rehearse::rehearse;
+
 use super::Draft;
-use crate::clock::Clock;
-use crate::explore::graph::Graph;
-use crate::explore::plan::Plan;
-use crate::explore::rehearse::rehearse;
+use crate::Error;
 use crate::findings::Property::{self, *};
 use crate::findings::{Finding, Verdict};
 use crate::tasks::Subject;
 use crate::tasks::verdicts::Examiner;
-use crate::{Error, Memory, weak};
+use crate::tasks::weak;
 
 pub const PROPERTIES: &[Property] = &[Assertions, RaceFreedom, Progress, ProgressWeak];
 

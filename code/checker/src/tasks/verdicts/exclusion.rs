@@ -1,17 +1,14 @@
 //! The verdict on exclusion, with or without store buffers.
 
+use engine::explore::liveness::Victim;
+use engine::explore::plan::Memory;
+use engine::subject::automaton::Phase;
+
 use super::{Examiner, UNREPLAYED, capitalise};
-use crate::Memory;
-use crate::explore::liveness::Victim;
-use crate::explore::narrate;
 use crate::findings::{Failure, Finding};
-use crate::subject::automaton::Phase;
+use crate::telling::narrate;
 
 impl Examiner<'_> {
-    fn has_readers(&self) -> bool {
-        self.subject.automaton.nodes.iter().any(|node| node.way.entrance.shared)
-    }
-
     /// Whether two readers can be inside together, if there are readers and the search can tell.
     pub fn readers_share(&self) -> Option<bool> {
         let (automaton, graph) = (&self.subject.automaton, self.graph);
@@ -20,7 +17,7 @@ impl Examiner<'_> {
             state.threads_in(automaton, Phase::Critical).count() > 1
                 && !state.has_collision(automaton)
         };
-        let found = self.has_readers().then(|| graph.ids().any(together))?;
+        let found = automaton.has_readers().then(|| graph.ids().any(together))?;
         (found || graph.cutoff.is_none()).then_some(found)
     }
 
@@ -31,7 +28,7 @@ impl Examiner<'_> {
             if self.wait_outlasts_bound(&[Victim::Everyone]) {
                 return self.beyond_the_bound(None);
             }
-            let promise = match self.has_readers() {
+            let promise = match self.subject.automaton.has_readers() {
                 true => "No schedule puts a writer inside with anyone else.",
                 false => "No schedule puts two threads inside.",
             };

@@ -2,14 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use engine::abi::{Kind, Type};
+use engine::explore::graph::Graph;
+use engine::explore::liveness::{self, Lasso, Victim};
+use engine::explore::replay::Claim;
+use engine::explore::stall;
+use engine::subject::automaton::{Action, Automaton, Phase};
+
 use super::{Examiner, UNREPLAYED, capitalise};
-use crate::abi::{Kind, Type};
-use crate::explore::graph::Graph;
-use crate::explore::liveness::{self, Lasso, Victim};
-use crate::explore::replay::Claim;
-use crate::explore::{narrate, primitives, stall};
 use crate::findings::{Failure, Finding};
-use crate::subject::automaton::{Action, Automaton, Phase};
+use crate::telling::{narrate, primitives};
 
 impl Examiner<'_> {
     /// Whether no fair run keeps one of `victims` waiting for ever.
@@ -53,7 +55,7 @@ impl Examiner<'_> {
         &mut self,
         graph: &Graph,
         mut found: Vec<(Victim, Lasso)>,
-    ) -> Option<(Finding, usize)> {
+    ) -> Option<(Finding, Option<usize>)> {
         // That nobody gets in is the graver failure, and a release that is stuck may be its cause.
         found.sort_by_key(|found| matches!(found.0, Victim::Releasing(_)));
         found.into_iter().find_map(|(victim, lasso)| {
@@ -113,7 +115,7 @@ fn describe(
             )
         }
     };
-    let kind = stall::classify(automaton, graph, victim, lasso.at);
+    let kind = stall::classify(automaton, graph, victim, lasso.at).into();
     let what = if kind == Failure::Livelock {
         let moving: BTreeSet<_> = lasso.cycle.iter().map(|edge| edge.thread()).collect();
         let stuck = if victim == Victim::Program { narrate::threads(moving) } else { stuck };

@@ -8,18 +8,19 @@ mod waiting;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use engine::abi::{Kind, Order};
+use engine::clock::Clock;
+use engine::explore::graph::{Cutoff, Graph};
+use engine::explore::growth::{self, Growth};
+use engine::explore::liveness::Victim;
+use engine::explore::long_run::LeadIn;
+use engine::explore::replay::Claim;
+use engine::explore::{counters, doorway, spinning};
+use engine::subject::Shape;
+
 use super::Subject;
-use crate::abi::{Kind, Order};
-use crate::clock::Clock;
-use crate::explore::graph::{Cutoff, Graph};
-use crate::explore::growth::{self, Growth};
-use crate::explore::liveness::Victim;
-use crate::explore::long_run::LeadIn;
-use crate::explore::narrate::Narrator;
-use crate::explore::replay::Claim;
-use crate::explore::{counters, doorway, spinning};
 use crate::findings::{Failure, Finding, Property, Schedule};
-use crate::subject::Shape;
+use crate::telling::narrate::Narrator;
 
 const UNREPLAYED: &str = "The search found a failure that the real code did not repeat.";
 
@@ -146,13 +147,14 @@ impl<'a> Examiner<'a> {
 
     /// The verdict when a wait can outlast the bound on a counter, given the failure that wrapping
     /// it `found` and how many rounds of that the real code has run.
-    fn beyond_the_bound(&self, found: Option<(Finding, usize)>) -> Finding {
+    fn beyond_the_bound(&self, found: Option<(Finding, Option<usize>)>) -> Finding {
         let counters = self.bounded_names();
         match found {
-            Some((finding, _)) if finding.schedule.loop_start.is_none() => finding,
-            Some((finding, rounds)) => Finding {
+            Some((finding, None)) => finding,
+            Some((finding, Some(rounds))) => Finding {
                 bound: Some(format!(
-                    "the loop moves {counters} on, and was run {rounds} times on the real code"
+                    "the loop moves {counters} on: the real code went round it {rounds} times, and \
+                     kept to it at each power of two and each number in the file or the lock"
                 )),
                 ..finding
             },

@@ -1,8 +1,8 @@
 //! The verdicts on assertions, and on races that need no weak ordering.
 
 use super::{Examiner, UNREPLAYED};
-use crate::explore::primitives;
 use crate::findings::{Failure, Finding};
+use crate::telling::primitives;
 
 impl Examiner<'_> {
     pub(super) fn assertions(&mut self) -> Finding {

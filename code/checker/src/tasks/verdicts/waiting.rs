@@ -1,12 +1,13 @@
 //! The verdict on bounded waiting, with its counts.
 
+use engine::abi::Site;
+use engine::explore::bypass::{self, Counts, UNBOUNDED};
+use engine::explore::graph::Graph;
+use engine::explore::liveness::{Lasso, Victim};
+use engine::explore::replay::Claim;
+use engine::explore::{counters, doorway};
+
 use super::{Examiner, UNREPLAYED};
-use crate::abi::Site;
-use crate::explore::bypass::{self, Counts, UNBOUNDED};
-use crate::explore::graph::Graph;
-use crate::explore::liveness::{Lasso, Victim};
-use crate::explore::replay::Claim;
-use crate::explore::{counters, doorway};
 use crate::findings::{Bypass, Count, Failure, Finding};
 
 impl Examiner<'_> {
@@ -51,7 +52,7 @@ impl Examiner<'_> {
         &mut self,
         graph: &Graph,
         (thread, lasso): &(usize, Lasso),
-    ) -> Option<(Finding, usize)> {
+    ) -> Option<(Finding, Option<usize>)> {
         let (schedule, rounds) = self.narrator(graph).lasso(lasso, Claim::Overtaken(*thread))?;
         let summary = format!(
             "Thread {thread} is past its doorway, yet others can enter any number of times before it does."

@@ -1,0 +1,67 @@
+//! What a file's text tells of the values at which its code may change its mind.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::TokenTree;
+use syn::visit::{self, Visit};
+use syn::{BinOp, Expr};
+
+use super::Source;
+use super::tokens::{arguments, flatten};
+
+/// Methods after which a test of a count may come true at any value.
+const SCRAMBLERS: [&str; 9] = [
+    "mul",
+    "pow",
+    "sqrt",
+    "count_ones",
+    "count_zeros",
+    "rotate",
+    "reverse_bits",
+    "swap_bytes",
+    "hash",
+];
+
+struct Scrambling(bool);
+
+impl<'ast> Visit<'ast> for Scrambling {
+    fn visit_impl_item_fn(&mut self, function: &'ast syn::ImplItemFn) {
+        if function.sig.ident != "new" {
+            visit::visit_impl_item_fn(self, function);
+        }
+    }
+
+    fn visit_item_const(&mut self, _: &'ast syn::ItemConst) {}
+
+    fn visit_expr_binary(&mut self, binary: &'ast syn::ExprBinary) {
+        let has_literal =
+            [&binary.left, &binary.right].iter().any(|side| matches!(***side, Expr::Lit(_)));
+        self.0 |= matches!(binary.op, BinOp::Mul(_) | BinOp::MulAssign(_)) && !has_literal;
+        visit::visit_expr_binary(self, binary);
+    }
+
+    fn visit_expr_method_call(&mut self, call: &'ast syn::ExprMethodCall) {
+        let name = call.method.to_string();
+        self.0 |= SCRAMBLERS.iter().any(|scrambler| name.contains(scrambler));
+        visit::visit_expr_method_call(self, call);
+    }
+
+    fn visit_macro(&mut self, call: &'ast syn::Macro) {
+        arguments(call).iter().flatten().for_each(|argument| self.visit_expr(argument));
+    }
+}
+
+/// The integers that the source spells out. There is no answer if it squares or hashes values, since
+/// what it looks for may then be far from them all.
+pub fn spelt_out(source: &Source) -> Option<BTreeSet<u64>> {
+    let mut scrambling = Scrambling(false);
+    for (_, text) in source.files() {
+        scrambling.visit_file(&syn::parse_file(text).ok()?);
+    }
+    let tokens = source.files().filter_map(|file| file.1.parse().ok()).flat_map(flatten);
+    let literals = tokens.filter_map(|token| match token {
+        TokenTree::Literal(_) => syn::parse2::<syn::LitInt>(token.into()).ok()?.base10_parse().ok(),
+        _ => None,
+    });
+    (!scrambling.0).then(|| literals.collect())
+}

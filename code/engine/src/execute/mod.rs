@@ -1,0 +1,355 @@
+//! Runs the compiled file, one step of one thread at a time, from the start as often as is asked.
+//!
+//! What atomics and primitives hold is the searches' affair, and comes to a thread in replies.
+//! Everything else is in real memory. When a thread gets such data from another, through a mutex
+//! or a raw pointer, say, its reply names the *version* of the data. So a thread's replies still
+//! determine its state, though only a whole schedule can bring it there.
+
+mod contents;
+mod digest;
+mod fiber;
+mod heap;
+mod layout;
+mod objects;
+mod raw;
+mod registers;
+mod requests;
+mod statics;
+mod windows;
+
+use std::cell::{Cell, RefCell};
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+pub use digest::Digest;
+pub use layout::Layout;
+pub use objects::place_of;
+
+use crate::abi::{Bytes, Call, Entry, Kind, Op, Reply, Site, Touch, Type};
+use crate::subject::automaton::Phase;
+use crate::subject::{Code, Pause, Refusal, Shape, Stop, WayIn};
+use digest::{LocalState, Mark};
+use fiber::Fiber;
+use heap::Heap;
+use objects::Objects;
+
+/// The stack of a thread, unless there are very many.
+const STACK_BYTES: usize = 8 << 20;
+
+/// What `new` made is watched for unseen writes if it is no larger than this.
+const WATCHED_BYTES: usize = 1 << 20;
+
+/// What the source says about how closely the file must be watched.
+#[derive(Clone, Copy)]
+pub struct Options {
+    /// Without it there can be no race.
+    pub has_unsafe_code: bool,
+    /// The file can tell who holds an `Arc`, or who drops it.
+    pub watches_arcs: bool,
+    pub allows_std_locks: bool,
+    /// A `OnceLock` may be just the place for a thread's handle.
+    pub parks: bool,
+}
+
+/// What a suspended thread is waiting to be told.
+#[derive(Clone, Copy)]
+enum Pending {
+    Op(Op),
+    Touch(Bytes, Touch, Type, Site),
+    Enter,
+    Leave,
+}
+
+struct Thread {
+    number: usize,
+    phase: Phase,
+    way: WayIn,
+    pending: Pending,
+    local: LocalState,
+    before_await: Digest,
+    last_site: Site,
+    /// Loop heads passed since the last step.
+    idle_rounds: u32,
+    /// What has been added to the step in progress.
+    effects: Vec<Op>,
+    printed: String,
+    /// When it was last in its remainder, it owned no memory.
+    keeps_nothing: bool,
+    windows: Vec<windows::Window>,
+    /// What it has only read through raw pointers.
+    borrowed: Vec<Bytes>,
+    /// The data of the locks that it holds.
+    held: Vec<Bytes>,
+    /// The frames that its scoped threads may borrow from.
+    lent: Range<usize>,
+    /// Its blocks, each with the count of its releasing operations at the time.
+    made: Vec<(Bytes, usize)>,
+    releases: usize,
+    locals: Vec<(usize, usize)>,
+    internal: u32,
+    node_site: Option<Site>,
+}
+
+impl Thread {
+    fn new(number: usize) -> Self {
+        Self {
+            number,
+            phase: Phase::Running,
+            way: WayIn::default(),
+            pending: Pending::Leave,
+            local: LocalState::new(),
+            before_await: Digest::START,
+            last_site: Site::default(),
+            idle_rounds: 0,
+            effects: Vec::new(),
+            printed: String::new(),
+            keeps_nothing: true,
+            windows: Vec::new(),
+            borrowed: Vec::new(),
+            held: Vec::new(),
+            lent: 0..0,
+            made: Vec::new(),
+            releases: 0,
+            locals: Vec::new(),
+            internal: 0,
+            node_site: None,
+        }
+    }
+}
+
+thread_local! {
+    /// Tells the executors of one library apart, and says which ran last.
+    static EXECUTORS: Cell<(u32, u32)> = const { Cell::new((0, 0)) };
+}
+
+pub struct Executor {
+    id: u32,
+    entry: Entry,
+    options: Options,
+    /// A lock runs for ever, so a block that one thread frees must be given to others again.
+    recycles_nodes: bool,
+    /// One more than there are threads. The last runs `new` and `finally`.
+    fibers: Vec<Fiber>,
+    threads: Vec<Thread>,
+    /// The fibers that have been started in this run.
+    started: Vec<usize>,
+    heap: Heap,
+    objects: Objects,
+    versions: IndexSet<Digest, FxBuildHasher>,
+    whole_states: FxHashMap<Digest, Digest>,
+    pub layout: Rc<RefCell<Layout>>,
+    in_setup: bool,
+    /// What `new` left in its blocks, and in statics.
+    setup_image: Vec<u8>,
+    setup_statics: Vec<statics::Saved>,
+    /// In this run, a thread has been seen to get at that.
+    setup_exposed: bool,
+    /// Names and printing are wanted.
+    narrating: bool,
+    ruined: bool,
+}
+
+/// The function that a library exports for a target, unless it was configured away.
+///
+/// # Safety
+///
+/// `symbol` has the type [`Entry`]. Loading runs the file's code, so this process is expendable.
+pub unsafe fn load(path: &Path, symbol: &str) -> io::Result<Option<Entry>> {
+    // SAFETY: the caller's promise.
+    let library = unsafe { libloading::Library::new(path) }
+        .map_err(|error| io::Error::other(format!("cannot load the compiled file: {error}")))?;
+    // SAFETY: the caller has promised the type, and the library is never unloaded.
+    Ok(unsafe { Box::leak(Box::new(library)).get::<Entry>(symbol.as_bytes()) }
+        .ok()
+        .map(|entry| *entry))
+}
+
+impl Executor {
+    /// # Safety
+    ///
+    /// `entry` is from [`load`]. Every address that it gives is trusted.
+    pub unsafe fn new(
+        entry: Entry,
+        shape: Shape,
+        threads: usize,
+        options: Options,
+    ) -> io::Result<Self> {
+        let stack_bytes = if threads > 8 { STACK_BYTES / 8 } else { STACK_BYTES };
+        let id = EXECUTORS.get().0 + 1;
+        EXECUTORS.set((id, id));
+        statics::restore(&[]);
+        Ok(Self {
+            id,
+            entry,
+            options,
+            recycles_nodes: shape == Shape::Lock,
+            fibers: (0..=threads).map(|_| Fiber::new(stack_bytes)).collect::<Result<_, _>>()?,
+            threads: (0..=threads).map(Thread::new).collect(),
+            started: Vec::new(),
+            heap: Heap::new(threads + 1)?,
+            objects: Objects::default(),
+            versions: IndexSet::default(),
+            whole_states: FxHashMap::default(),
+            layout: Rc::default(),
+            in_setup: true,
+            setup_image: Vec::new(),
+            setup_statics: Vec::new(),
+            setup_exposed: false,
+            narrating: false,
+            ruined: false,
+        })
+    }
+
+    /// Calls `new`, and returns the blocks from it that threads may free.
+    pub fn set_up(&mut self) -> Result<Vec<Range<usize>>, Pause> {
+        let slot = self.fibers.len() - 1;
+        self.started.push(slot);
+        let request = self.fibers[slot].start(self.entry, Call::New, slot);
+        let pause = self.serve(slot, request);
+        self.in_setup = false;
+        self.setup_image = self.heap.setup.used().view().to_vec();
+        self.setup_statics = statics::current();
+        self.layout.borrow_mut().note_fields(&self.setup_image, &self.heap.setup.extent);
+        let nodes = self.heap.setup.blocks.iter().filter(|block| block.is_node);
+        match pause {
+            Pause::Returned(_) => Ok(nodes.map(|block| block.bytes.range()).collect()),
+            other => Err(other),
+        }
+    }
+
+    fn slot(&self, thread: usize, call: Call) -> usize {
+        if call == Call::Run { thread } else { self.fibers.len() - 1 }
+    }
+
+    fn stack_owner(&self, address: usize) -> Option<usize> {
+        self.started.iter().copied().find(|&slot| self.fibers[slot].extent.contains(&address))
+    }
+
+    /// Whether an address is in a static, or in what `new` made.
+    fn is_fixed(&self, address: usize) -> bool {
+        self.heap.setup.extent.contains(&address)
+            || self.heap.owner(address).is_none()
+                && !self.heap.internal.extent.contains(&address)
+                && self.heap.block(address).is_none()
+                && self.stack_owner(address).is_none()
+    }
+
+    fn stop(&mut self, slot: usize, mut pause: Pause) -> Stop {
+        let watched = !self.setup_exposed && self.setup_image.len() <= WATCHED_BYTES;
+        let thread = &mut self.threads[slot];
+        if watched && self.heap.setup.used().view() != self.setup_image {
+            self.setup_exposed = true;
+            pause = Pause::Unmodelled(Refusal {
+                site: thread.last_site,
+                what: "a plain write to shared memory, next to this line".into(),
+                advice: "Keep that data in an `UnsafeCell`, and write it through `*cell.get()`"
+                    .into(),
+            });
+        }
+        let phase = thread.phase;
+        if phase == Phase::Remainder {
+            thread.phase = Phase::Entry;
+        }
+        Stop {
+            pause,
+            effects: std::mem::take(&mut thread.effects),
+            digest: thread.local.digest,
+            phase,
+            way: thread.way,
+            keeps_nothing: thread.keeps_nothing,
+        }
+    }
+}
+
+impl Code for Executor {
+    fn reset(&mut self, narrating: bool) {
+        for slot in self.started.drain(..) {
+            self.fibers[slot].abandon();
+            self.threads[slot] = Thread::new(slot);
+            self.heap.threads[slot].clear();
+        }
+        let (made, last) = EXECUTORS.get();
+        if std::mem::take(&mut self.setup_exposed) || last != self.id {
+            EXECUTORS.set((made, self.id));
+            statics::restore(&self.setup_statics);
+            raw::write(self.heap.setup.extent.start, &self.setup_image);
+        }
+        self.heap.internal.clear();
+        self.heap.nodes.clear();
+        self.objects.reset();
+        self.narrating = narrating;
+    }
+
+    fn start(&mut self, thread: usize, call: Call) -> Stop {
+        let slot = self.slot(thread, call);
+        self.started.push(slot);
+        self.threads[slot].number = thread;
+        let pause = match self.ruined {
+            true => Pause::Unavailable,
+            false => {
+                let request = self.fibers[slot].start(self.entry, call, thread);
+                self.serve(slot, request)
+            }
+        };
+        self.stop(slot, pause)
+    }
+
+    fn resume(&mut self, thread: usize, call: Call, digest: Digest, reply: Reply) -> Stop {
+        let slot = self.slot(thread, call);
+        let thread = &mut self.threads[slot];
+        (thread.before_await, thread.idle_rounds) = (digest, 0);
+        thread.local.digest =
+            digest.with(reply.value).with(reply.spurious.into()).mark(Mark::Reply);
+        match thread.pending {
+            Pending::Enter => {
+                (thread.pending, thread.phase) = (Pending::Leave, Phase::Critical);
+                return self.stop(slot, Pause::Leave);
+            }
+            Pending::Leave => thread.phase = Phase::Exit,
+            Pending::Op(op) if op.kind == Kind::Allocate => {
+                let bytes = Bytes { address: reply.value as usize, length: op.operand as usize };
+                thread.made.push((bytes, thread.releases));
+                self.heap.add_node(bytes);
+                self.close_windows(slot, bytes);
+            }
+            Pending::Op(op) if self.narrating && op.is_access() && !reply.spurious => {
+                self.objects
+                    .latest
+                    .extend(op.written(reply.value).map(|value| (op.address, value)));
+            }
+            Pending::Op(_) | Pending::Touch(..) => {}
+        }
+        // What the other threads have written meanwhile is not this one's doing.
+        if !self.threads[slot].windows.is_empty() {
+            self.overlook(slot, (0..usize::MAX).into());
+        }
+        match self.threads[slot].pending {
+            Pending::Touch(bytes, Touch::Borrow | Touch::Read, ..)
+                if self.threads[slot].borrowed.contains(&bytes) => {}
+            Pending::Touch(bytes, Touch::Borrow | Touch::Read, ..) => {
+                self.threads[slot].borrowed.push(bytes)
+            }
+            Pending::Touch(bytes, how, ty, site) => {
+                self.open_window(slot, bytes, Some(how), ty, site)
+            }
+            Pending::Op(_) | Pending::Enter | Pending::Leave => {}
+        }
+        let request = self.fibers[slot].resume(reply);
+        let pause = self.serve(slot, request);
+        self.stop(slot, pause)
+    }
+
+    fn printed(&mut self, thread: usize, call: Call) -> String {
+        let slot = self.slot(thread, call);
+        std::mem::take(&mut self.threads[slot].printed)
+    }
+
+    fn initial(&self, op: &Op) -> u64 {
+        self.objects.first_value(op.address)
+    }
+}

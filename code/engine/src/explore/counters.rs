@@ -1,0 +1,123 @@
+//! What a search can still tell when the bound on a counter has cut it short.
+//!
+//! A run that moves a counter on never repeats a state, so finding no loop proves nothing if a
+//! wait can go on until the bound ends it.
+
+use super::components::Components;
+use super::graph::{Graph, StateId};
+use super::liveness::Victim;
+use super::plan::{CounterBound, Plan};
+use crate::abi::Kind;
+use crate::clock::Clock;
+use crate::subject::automaton::{Action, Automaton};
+
+const WRAPPED_STATES: usize = 300_000;
+
+/// How many steps before an entry are looked at for being free of waiting.
+const MAX_LAST_STEPS: usize = 8;
+
+/// Whether one wait of one of `victims`, at nodes for which `past` is true, can take a counter
+/// through much of its range and up to its bound. That each of the other threads takes one number
+/// meanwhile is to be expected, and does not count as much.
+pub fn wait_outlasts_bound(
+    automaton: &Automaton,
+    graph: &Graph,
+    victims: &[Victim],
+    past: &[bool],
+) -> bool {
+    if !graph.is_bounded() {
+        return false;
+    }
+    let threads = automaton.threads().min(graph.plan().active_threads);
+    let range = if graph.leaks { graph.plan().max_blocks } else { graph.plan().counter_values() };
+    let (levels, past) = (levels(automaton, graph), still_waiting(automaton, graph, past));
+    let climbs = graph.for_each(victims, |&victim| longest_climb(graph, victim, &past, &levels));
+    climbs.into_iter().any(|climb| climb > (range / 2).max(threads - 1))
+}
+
+/// `past`, less the nodes from which a thread enters by its own steps alone. Other readers can go
+/// on for ever while one stands there, but not in a fair run.
+fn still_waiting(automaton: &Automaton, graph: &Graph, past: &[bool]) -> Vec<bool> {
+    if !automaton.has_readers() {
+        return past.to_vec();
+    }
+    let mut waits: Vec<_> =
+        automaton.nodes.iter().map(|node| node.action != Action::Enter).collect();
+    for _ in 0..MAX_LAST_STEPS {
+        let mut leads_to_a_wait = vec![None; waits.len()];
+        for (from, to) in graph.machine.edges_taken() {
+            *leads_to_a_wait[from as usize].get_or_insert(false) |= waits[to as usize];
+        }
+        for (index, node) in automaton.nodes.iter().enumerate() {
+            waits[index] &= leads_to_a_wait[index] != Some(false)
+                || node.op().is_none_or(|op| {
+                    !matches!(
+                        op.kind,
+                        Kind::Load | Kind::Store | Kind::Add | Kind::Sub | Kind::Fence
+                    )
+                });
+        }
+    }
+    past.iter().zip(waits).map(|(past, waits)| *past && waits).collect()
+}
+
+/// How far the furthest counter has come, in each memory.
+fn levels(automaton: &Automaton, graph: &Graph) -> Vec<usize> {
+    let memories = &graph.machine.memories;
+    let level = |memory| {
+        let read = |cell| memories.read(&automaton.cells, memory, cell);
+        let live = automaton.blocks.iter().filter(|block| graph.leaks && read(block.live) == 1);
+        let ranks = graph.bounded_cells.iter().map(|&cell| graph.machine.rank(cell, read(cell)));
+        ranks.fold(live.count(), usize::max)
+    };
+    (0..memories.len() as u32).map(level).collect()
+}
+
+/// The most times that the level rises in a wait that runs into the bound, counting that as one.
+fn longest_climb(graph: &Graph, victim: Victim, past: &[bool], levels: &[usize]) -> usize {
+    let level = |id| levels[graph.state(id).memory as usize];
+    let waits = |id| {
+        let is_past = |thread: usize| past[graph.state(id).nodes[thread] as usize];
+        let status = graph.status(id);
+        victim.waits(status)
+            && match victim {
+                Victim::Everyone => (0..8)
+                    .any(|t| (status.acquiring | status.releasing) >> t & 1 == 1 && is_past(t)),
+                Victim::Acquiring(thread)
+                | Victim::Reading(thread)
+                | Victim::Writing(thread)
+                | Victim::Releasing(thread)
+                | Victim::Trying(thread) => is_past(thread),
+                Victim::Program => true,
+            }
+    };
+    // Zero for a state from which the wait cannot reach the bound.
+    let mut climbs = vec![0_u16; graph.len()];
+    let visit = |members: &[StateId], _: &Components| {
+        let mut climb = 0;
+        for &id in members {
+            climb = climb.max(graph.status(id).at_bound.into());
+            for edge in graph.edges(id).iter().filter(|&&edge| victim.outlasts(edge)) {
+                let rest = climbs[edge.to() as usize];
+                if rest != 0 && rest >= climb {
+                    climb = rest.saturating_add((level(edge.to()) > level(id)).into());
+                }
+            }
+        }
+        members.iter().for_each(|&id| climbs[id as usize] = climb);
+    };
+    Components::of_states(graph, waits, |edge| victim.outlasts(edge), visit);
+    climbs.into_iter().max().unwrap_or(0).into()
+}
+
+/// The states of a look-alike whose counters wrap. Its loops are guesses, to be tried on the real code.
+pub fn wrapped(automaton: &mut Automaton, graph: &Graph, clock: &Clock) -> Graph {
+    let plan = Plan {
+        counters: graph.bounded_cells.clone(),
+        counter_bound: CounterBound::Wrapped(4),
+        max_states: WRAPPED_STATES,
+        reduction: None,
+        ..graph.plan().clone()
+    };
+    Graph::search(automaton, plan, clock)
+}

@@ -1,0 +1,43 @@
+//! Finds what made a search too big.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::Graph;
+use crate::abi::Site;
+use crate::subject::automaton::{Automaton, CellId};
+
+/// Fewer values or local states than this are no cause for suspicion.
+const MANY: usize = 12;
+
+pub enum Growth {
+    /// One thread comes to this step in so many local states.
+    Loop(Site, usize),
+    /// The cell takes so many values.
+    Variable(CellId, usize),
+    /// Nothing stands out. The step with the most local states is this one.
+    Interleavings(Site),
+}
+
+pub fn cause(automaton: &Automaton, graph: &Graph) -> Growth {
+    let read: FxHashSet<_> = graph.machine.values_read(automaton).collect();
+    let mut values = vec![0; automaton.cells.len()];
+    read.iter().for_each(|read| values[read.0 as usize] += 1);
+    let (cell, values) = (0..).zip(values).max_by_key(|cell| cell.1).unwrap_or_default();
+
+    let left: FxHashSet<_> = graph.machine.edges_taken().map(|edge| edge.0).collect();
+    let mut nodes = FxHashMap::<_, usize>::default();
+    for (node, site) in left.into_iter().filter_map(|node| Some((node, automaton.site(node)?))) {
+        *nodes.entry((site, automaton.node(node).thread)).or_default() += 1;
+    }
+    let most = nodes.into_iter().max_by_key(|&((at, _), nodes)| (nodes, at.file, at.line));
+    let ((site, _), nodes) = most.unwrap_or_default();
+    // A thread that holds two values of a variable has that many local states for its sake alone.
+    let is_counter = graph.bounded_cells.contains(&cell);
+    if (values >= MANY || is_counter) && nodes <= values.max(MANY).pow(2) {
+        Growth::Variable(cell, values)
+    } else if nodes >= MANY {
+        Growth::Loop(site, nodes)
+    } else {
+        Growth::Interleavings(site)
+    }
+}

@@ -1,0 +1,86 @@
+//! The code under check, and what is learnt by running it.
+
+pub mod automaton;
+pub mod history;
+mod learn;
+pub mod ops;
+pub mod plain;
+#[cfg(test)]
+pub mod scripted;
+pub(crate) mod skim;
+
+use crate::abi::{Bytes, Call, Entrance, Op, Reply, Site};
+use crate::execute::Digest;
+use automaton::Phase;
+
+/// What is checked in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// Each thread goes round remainder, entry, critical section and exit for ever.
+    Lock,
+    /// Each thread calls `run` once.
+    Program,
+    /// Thread 0 runs a `main` or a test, and the others wait until it spawns them.
+    Main,
+}
+
+/// The way by which a thread is entering a lock, or has entered it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct WayIn {
+    pub entrance: Entrance,
+    /// Static text: the name of the method.
+    pub name: Bytes,
+}
+
+/// Something that rules out every verdict.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Refusal {
+    pub site: Site,
+    pub what: String,
+    /// A way round it, as a sentence without its full stop.
+    pub advice: String,
+}
+
+/// What a thread wants to do next.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Pause {
+    Op(Op),
+    Enter,
+    Leave,
+    Returned(u64),
+    Panicked(Site, String),
+    Endless(Site),
+    Unmodelled(Refusal),
+    /// The code can no longer be run.
+    Unavailable,
+}
+
+/// Where a thread stands once a step is over.
+pub struct Stop {
+    pub pause: Pause,
+    /// What else that step did. These operations need no reply.
+    pub effects: Vec<Op>,
+    /// Equal digests mean equal local states.
+    pub digest: Digest,
+    pub phase: Phase,
+    pub way: WayIn,
+    /// In a remainder: the thread is just as it was at the start.
+    pub keeps_nothing: bool,
+}
+
+/// Code that can be run from the start as often as is needed.
+pub trait Code {
+    /// Forgets every thread. With `narrating`, the next run also finds names and keeps what is printed.
+    fn reset(&mut self, narrating: bool);
+
+    fn start(&mut self, thread: usize, call: Call) -> Stop;
+
+    /// Answers the thread's pause. `digest` is the name by which its state is already known.
+    fn resume(&mut self, thread: usize, call: Call, digest: Digest, reply: Reply) -> Stop;
+
+    /// What the thread has printed since this was last asked.
+    fn printed(&mut self, thread: usize, call: Call) -> String;
+
+    /// The value that the object which `op` is on was created with.
+    fn initial(&self, op: &Op) -> u64;
+}

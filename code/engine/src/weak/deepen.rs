@@ -1,0 +1,286 @@
+//! Searches further and further, for as long as that is cheap.
+//!
+//! The budgets count steps and not seconds, so that a verdict is the same on every machine.
+
+use rustc_hash::FxHashSet;
+
+use super::moves::{self, Choice};
+use super::request::{Orderings, Requests};
+use super::run::Run;
+use super::search::{Goal, Scope, Search, Stop};
+use super::symmetry::Replies;
+use super::unfold::unfold;
+use super::witness::Witnesses;
+use crate::abi::Site;
+use crate::clock::Clock;
+use crate::explore::sample::Sample;
+use crate::reduce::{Budget, Reduction, Values};
+use crate::subject::Shape;
+use crate::subject::automaton::{Automaton, CellId, MAX_CALL_STEPS, NodeId, Role};
+
+/// The fewest entries that can race, and the most that are tried.
+const FEWEST_ENTRIES: usize = 2;
+const MOST_ENTRIES: usize = 12;
+
+/// The same for the rounds of a loop that writes.
+const FEWEST_ROUNDS: u8 = 2;
+const MOST_ROUNDS: u8 = 6;
+
+/// The steps that a pass may take: one without which there is no verdict, one that gives each
+/// thread an entry, one of up to five entries for each pair of threads, and any other.
+const NEEDED_STEPS: usize = 30_000_000;
+const STEPS_FOR_ALL_THREADS: usize = 8_000_000;
+const STEPS_FOR_FIVE_ENTRIES: usize = 500_000;
+const SPARE_STEPS: usize = 50_000;
+
+/// How often the automata are reduced afresh for new values, before they are left as they are.
+const MOST_REDUCTIONS: usize = 4;
+
+/// How often one thread enters alone before another tries, unless the caller says otherwise.
+pub const HEAD_START: usize = 32;
+
+/// How often it does so in order to come to a line that has not been run. A byte wraps before that.
+const FURTHEST_LINE: usize = 300;
+
+/// What to search.
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    pub goal: Goal,
+    pub overrides: &'a [Orderings],
+    pub head_start: usize,
+    /// Go no deeper than this many entries.
+    pub entries: usize,
+}
+
+impl Query<'_> {
+    pub fn new(goal: Goal) -> Self {
+        Self { goal, overrides: &[], head_start: HEAD_START, entries: MOST_ENTRIES }
+    }
+}
+
+/// What was searched to the end.
+#[derive(Clone, Copy, Default)]
+pub struct Coverage {
+    pub entries: usize,
+    /// The limit on the rounds of a loop, if one came up against it.
+    pub rounds: Option<u8>,
+    /// One more entry was tried after up to so many by a thread alone.
+    pub head_start: Option<usize>,
+}
+
+pub struct Answer {
+    pub witnesses: Witnesses,
+    /// Or why not even the least was covered.
+    pub coverage: Result<Coverage, Stop>,
+    /// Whether it is known how every wait ends.
+    pub settled: bool,
+    /// If not, a write that keeps a wait from repeating itself.
+    pub restless: Option<NodeId>,
+    pub steps: usize,
+}
+
+/// What is kept from one search of a file to the next.
+pub struct Searcher<'a> {
+    pub automaton: &'a mut Automaton,
+    clock: &'a Clock,
+    /// A reduction that shortens a counted spin, and the values that it is made for.
+    reduced: Option<(Reduction, Values)>,
+    /// Reducing is left until a counted spin has been met.
+    may_reduce: bool,
+    /// The counts that nothing has been seen to look at.
+    ignored: Vec<CellId>,
+}
+
+impl<'a> Searcher<'a> {
+    pub fn new(automaton: &'a mut Automaton, clock: &'a Clock) -> Self {
+        let is_lock = automaton.shape == Shape::Lock;
+        let is_unread = |&cell: &CellId| {
+            is_lock
+                && matches!(automaton.cells[cell as usize].role, Role::Atomic(op, _) if op.is_access())
+                && automaton.is_write_only(cell)
+        };
+        let ignored = (0..automaton.cells.len() as CellId).filter(is_unread).collect();
+        Self { automaton, clock, reduced: None, may_reduce: is_lock, ignored }
+    }
+
+    /// Two threads can do without the larger reduction, which may take many seconds.
+    fn reduce(&mut self, values: Values) {
+        let reduction = match self.automaton.threads() {
+            ..=2 => Reduction::within(Budget::MODEST, self.automaton, &values, self.clock),
+            _ => Reduction::new(self.automaton, &values, self.clock),
+        };
+        self.reduced = reduction.shortens().then_some((reduction, values));
+    }
+
+    /// Searches again for as long as a short cut turns out to have been wrong.
+    pub fn search(&mut self, query: &Query<'_>) -> Answer {
+        let mut reductions = 0;
+        loop {
+            let (shape, reduction) =
+                (self.automaton.shape, self.reduced.as_ref().map(|reduced| &reduced.0));
+            let requests = || Requests::new(query.overrides, &self.ignored);
+            let mut search = Search::new(
+                Run::new(self.automaton, requests(), reduction),
+                query.goal,
+                self.clock,
+            );
+            search.stops_at_spins = self.may_reduce;
+            let coverage = match shape {
+                Shape::Lock => more_entries(&mut search, query),
+                Shape::Program | Shape::Main => more_rounds(&mut search),
+            };
+            let Search {
+                mut witnesses, settled, restless, steps, run: Run { uncovered, .. }, ..
+            } = search;
+            if matches!(coverage, Err(Stop::CountedSpin)) {
+                let values = Sample::take(self.automaton).values(MOST_ENTRIES);
+                self.reduce(values);
+                self.may_reduce = false;
+                continue;
+            }
+            let unfolded = reduction.is_none_or(|reduction| {
+                witnesses.found.values_mut().all(|witness| {
+                    unfold(self.automaton, reduction, requests(), witness)
+                        .map(|long| *witness = long)
+                        .is_some()
+                })
+            });
+            // A path that only weak memory opens may look at a count after all.
+            let ignored = self.ignored.len();
+            self.ignored.retain(|&cell| self.automaton.is_write_only(cell));
+            if !unfolded || !uncovered.is_empty() {
+                reductions += 1;
+                if let Some((_, mut values)) = self
+                    .reduced
+                    .take()
+                    .filter(|_| !uncovered.is_empty() && reductions < MOST_REDUCTIONS)
+                {
+                    values.extend(uncovered);
+                    self.reduce(values);
+                }
+            } else if self.ignored.len() == ignored {
+                return Answer { witnesses, coverage, settled: settled.is_some(), restless, steps };
+            }
+        }
+    }
+}
+
+fn more_entries(search: &mut Search<'_>, query: &Query<'_>) -> Result<Coverage, Stop> {
+    let threads = search.run.automaton.threads();
+    let mut covered = Coverage::default();
+    search.run.replies = (!search.run.automaton.is_entangled).then(Replies::default);
+    let (mut last_cost, mut next_cost) = (1, 0);
+    for entries in 1..=query.entries {
+        let budget = match entries {
+            ..=FEWEST_ENTRIES => NEEDED_STEPS,
+            _ if entries <= threads.max(3) => STEPS_FOR_ALL_THREADS,
+            _ if entries <= 5 => STEPS_FOR_FIVE_ENTRIES * threads * (threads - 1) / 2,
+            _ => SPARE_STEPS,
+        };
+        if entries > 3 && next_cost > 2 * budget {
+            break;
+        }
+        let before = search.steps;
+        match search.pass(Scope { entries, rounds: FEWEST_ROUNDS }, budget) {
+            Ok(()) => {}
+            Err(Stop::Steps) if entries > FEWEST_ENTRIES => break,
+            Err(Stop::Time) if entries > FEWEST_ENTRIES => return Ok(covered),
+            Err(stop) => return Err(stop),
+        }
+        covered = Coverage {
+            entries,
+            rounds: search.rounds_ran_out.then_some(FEWEST_ROUNDS),
+            head_start: None,
+        };
+        let cost = (search.steps - before).max(1);
+        (last_cost, next_cost) = (cost, cost.saturating_mul(cost) / last_cost);
+    }
+    search.run.replies = None;
+    covered.head_start = head_starts(search, covered.entries, query.head_start)?;
+    Ok(covered)
+}
+
+/// Takes thread 0 through entry after entry, and tries one by anybody after each from the `first`
+/// to the `last`. A counter that has come round lets a newcomer mistake an old value for a new one.
+/// Beyond the last, it goes on to the lines that only a later entry runs. Returns how far it got.
+fn head_starts(search: &mut Search<'_>, first: usize, last: usize) -> Result<Option<usize>, Stop> {
+    let (mut seen, mut covered) = (FxHashSet::default(), None);
+    let tries = |search: &mut Search<'_>, alone: usize| match search
+        .pass(Scope { entries: 1, rounds: FEWEST_ROUNDS }, 50 * alone.max(HEAD_START))
+    {
+        Err(stop @ (Stop::GoalMet | Stop::CountedSpin)) => Err(stop),
+        other => Ok(other.is_ok()),
+    };
+    let mut unrun = unrun_sites(&search.run);
+    for alone in 1.. {
+        let (before, steps) = (search.run.mark(), search.run.steps.len());
+        if alone > last && (unrun.is_empty() || alone > FURTHEST_LINE) || !enter_alone(search) {
+            break;
+        }
+        let run = &search.run;
+        let sites = run.steps[steps..].iter().filter_map(|step| run.automaton.site(step.node));
+        let is_new = sites.filter(|site| unrun.remove(site)).count() > 0;
+        if is_new && alone > last {
+            search.run.back_to(&before);
+            tries(search, alone)?;
+            enter_alone(search);
+        }
+        if is_new || (first..=last).contains(&alone) {
+            if !tries(search, alone)? {
+                break;
+            }
+            covered = Some(alone.min(last)).filter(|&alone| alone > first);
+        }
+        let mut summary = Vec::new();
+        search.run.summarise(&mut summary);
+        if alone <= 2 && !seen.insert(summary) {
+            break;
+        }
+    }
+    Ok(covered)
+}
+
+/// The accesses that the explorer has seen, and this search has not.
+fn unrun_sites(run: &Run<'_>) -> FxHashSet<Site> {
+    let accesses = (0..)
+        .zip(&run.automaton.nodes)
+        .filter_map(|(id, node)| Some((id, node.op().filter(|op| op.is_access())?.site)));
+    let (met, unmet): (Vec<_>, Vec<_>) = accesses.partition(|access| run.requests.knows(access.0));
+    let met: FxHashSet<_> = met.into_iter().map(|access| access.1).collect();
+    unmet.into_iter().map(|access| access.1).filter(|site| !met.contains(site)).collect()
+}
+
+/// Takes thread 0 in and out once, if it can do that by itself.
+fn enter_alone(search: &mut Search<'_>) -> bool {
+    let (run, mut choices) = (&mut search.run, Vec::new());
+    for _ in 0..MAX_CALL_STEPS {
+        choices.clear();
+        moves::list(run, 0, Choice::Newest, &mut choices);
+        let Some(only) = choices.first().filter(|only| !only.sleeps) else { return false };
+        let taken = run.take(0, only);
+        if !search.witnesses.survives(run, taken) {
+            return false;
+        } else if run.is_idle(0) {
+            return true;
+        }
+    }
+    false
+}
+
+fn more_rounds(search: &mut Search<'_>) -> Result<Coverage, Stop> {
+    // This brings in every run of sequential consistency, however often it goes round its loops.
+    search.settle();
+    let mut covered = Coverage::default();
+    for rounds in FEWEST_ROUNDS..=MOST_ROUNDS {
+        let budget = if rounds == FEWEST_ROUNDS { NEEDED_STEPS } else { SPARE_STEPS };
+        match search.pass(Scope { entries: 0, rounds }, budget) {
+            Ok(()) => covered.rounds = search.rounds_ran_out.then_some(rounds),
+            Err(Stop::Steps | Stop::Time) if rounds > FEWEST_ROUNDS => break,
+            Err(stop) => return Err(stop),
+        }
+        if covered.rounds.is_none() {
+            break;
+        }
+    }
+    Ok(covered)
+}

@@ -1,0 +1,25 @@
+// progress=unknown
+//! The count steps over the value that it waits for, until it has wrapped.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::*};
+
+#[derive(Default)]
+pub struct Lock {
+    held: AtomicBool,
+    count: AtomicU32,
+}
+
+impl Lock {
+    pub fn new(_threads: usize) -> Self {
+        Self::default()
+    }
+
+    pub fn acquire(&self, _me: usize) {
+        while self.held.swap(true, Acquire) {}
+    }
+
+    pub fn release(&self, _me: usize) {
+        self.held.store(false, Release);
+        while self.count.fetch_add(7, Relaxed) != 1_000_003 {}
+    }
+}
