@@ -13,11 +13,11 @@ fn verify(text: &str, threads: usize, properties: &[Property]) -> Report {
     checker().ask(&source, &Verify::only(threads, properties.iter().copied())).unwrap()
 }
 
-fn finding(text: &str, threads: usize, property: Property) -> Finding {
+pub fn finding(text: &str, threads: usize, property: Property) -> Finding {
     verify(text, threads, &[property]).properties.remove(&property).unwrap()
 }
 
-fn case(name: &str) -> String {
+pub fn case(name: &str) -> String {
     read(format!("tests/cases/{name}.rs"))
 }
 

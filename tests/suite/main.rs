@@ -13,6 +13,7 @@ mod locks;
 mod loom_chapter;
 mod machine;
 mod measurements;
+mod monitors;
 mod ordinary;
 mod plug_in;
 mod released_api;

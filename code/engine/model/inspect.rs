@@ -13,7 +13,11 @@ use crate::host::{ask, internally, version};
 const MOST_WORDS: usize = 1024;
 
 /// Where the walk in progress keeps its words. On a stack they would linger as part of the state.
-static mut WORDS: [u64; MOST_WORDS] = [0; MOST_WORDS];
+/// The second row is for a lock's data, which a guard has described in the middle of a walk.
+static mut WORDS: [[u64; MOST_WORDS]; 2] = [[0; MOST_WORDS]; 2];
+
+/// Starts a description of a lock's data, so that it is not taken for that data's bytes.
+const DESCRIBED: u64 = 0xd35c_71be_d0c0_ffee;
 
 /// A type whose whole value a [`Walk`] can see. The checker implements it for a file's own types.
 pub trait Inspect {
@@ -25,6 +29,8 @@ pub trait Inspect {
 
 pub struct Walk {
     length: usize,
+    /// Whether this is a walk of a lock's data.
+    is_of_data: bool,
     coverage: Coverage,
     /// Whether the loop could change the part now being walked.
     mutable: bool,
@@ -39,6 +45,7 @@ impl Walk {
     pub fn digesting() -> Self {
         Self {
             length: 0,
+            is_of_data: false,
             coverage: Coverage::Complete,
             mutable: false,
             only_called: false,
@@ -52,6 +59,17 @@ impl Walk {
         if ask(&Request::Naming).value != 0 {
             internally(|| walk_it(&mut Self { path: Some(root.to_owned()), ..Self::digesting() }));
         }
+    }
+
+    /// A number for all that `walk_it` finds, if it can see the whole.
+    pub(crate) fn version(walk_it: &dyn Fn(&mut Self)) -> Option<u64> {
+        let mut walk = Self { is_of_data: true, mutable: true, ..Self::digesting() };
+        walk.word(DESCRIBED);
+        walk_it(&mut walk);
+        // SAFETY: as in `word`.
+        let words =
+            unsafe { std::slice::from_raw_parts((&raw const WORDS[1]).cast::<u64>(), walk.length) };
+        (walk.coverage == Coverage::Complete).then(|| version(words))
     }
 
     pub(crate) fn send(self, request: impl FnOnce(Bytes, Coverage) -> Request) {
@@ -86,7 +104,7 @@ impl Walk {
             return self.opaque();
         }
         // SAFETY: one real thread runs the file, and no walk takes a step before it is sent.
-        unsafe { WORDS[self.length] = word };
+        unsafe { WORDS[usize::from(self.is_of_data)][self.length] = word };
         self.length += 1;
     }
 
@@ -158,6 +176,16 @@ impl Walk {
         }
     }
 
+    /// In a lock's data, a buffer decides whether the next push allocates, and whose memory is freed.
+    fn buffer<T>(&mut self, start: *const T, capacity: usize) -> &mut Self {
+        if self.is_of_data {
+            // It is inverted, so that the checker does not take it for a pointer and look behind it.
+            self.word(!start.addr() as u64);
+            self.word(capacity as u64);
+        }
+        self
+    }
+
     fn named(&self, what: Named, address: usize) {
         if let Some(path) = &self.path {
             ask(&Request::Name(what, Bytes::of(path.as_str()), address as u64));
@@ -175,6 +203,10 @@ impl Walk {
 
     /// An object's value is shared state, not local state. Only which one it is matters here.
     pub(crate) fn object(&mut self, address: usize) {
+        // One that is moved into a lock's data, or made there, is told from another only by its bytes.
+        if self.is_of_data {
+            self.opaque();
+        }
         self.word(address as u64);
         self.named(Named::Object, address);
     }
@@ -275,8 +307,10 @@ generic! {
     [T: Inspect] Wrapping<T>: |value, walk| value.0.inspect(walk);
     [T: Inspect] Saturating<T>: |value, walk| value.0.inspect(walk);
     [T: Inspect] [T]: |value, walk| walk.items(value.iter());
-    [T: Inspect] Vec<T>: |value, walk| walk.items(value.iter());
-    [T: Inspect] VecDeque<T>: |value, walk| walk.items(value.iter());
+    [T: Inspect] Vec<T>: |value, walk| walk.buffer(value.as_ptr(), value.capacity()).items(value.iter());
+    [T: Inspect] VecDeque<T>: |value, walk| {
+        walk.buffer(value.as_slices().1.as_ptr(), value.capacity()).items(value.iter());
+    };
     [T: Inspect, const N: usize] [T; N]: |value, walk| walk.items(value.iter());
     [T: Inspect + ?Sized] Box<T>: |value, walk| {
         walk.word(Bytes::of(&**value).address as u64);

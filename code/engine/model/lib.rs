@@ -38,6 +38,7 @@ pub mod model {
     pub use crate::plain::{boxed, boxed_default, place, through};
     pub use crate::print::{begin_print, print};
     pub use crate::summaries::{Semaphore, WaitQueue};
+    pub use crate::sync::describe::{ViaDescriber, ViaNothing};
     pub use crate::thread::spawn::spawn_unchecked;
 }
 

@@ -13,6 +13,7 @@ pub mod clock;
 pub mod execute;
 pub mod explore;
 mod reduce;
+mod sorting;
 pub mod subject;
 pub mod weak;
 

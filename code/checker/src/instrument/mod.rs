@@ -163,7 +163,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     fn visit_attribute(&mut self, _: &'ast syn::Attribute) {}
 
     fn visit_item_struct(&mut self, item: &'ast syn::ItemStruct) {
-        types::mark_struct(self.edits, item, self.facts.pacers.contains(&item.ident.to_string()));
+        types::mark_struct(self.edits, item, self.facts);
     }
 
     fn visit_item_enum(&mut self, item: &'ast syn::ItemEnum) {

@@ -125,7 +125,7 @@ impl Names {
             self.layout.borrow().left_out.iter().map(|name| text(*name)).collect();
         names
             .iter()
-            .map(|name| format!("`{name}`, which only times pauses, does not overflow"))
+            .map(|name| format!("`{name}`, which decides no step, does not overflow"))
             .collect()
     }
 

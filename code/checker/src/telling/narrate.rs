@@ -126,6 +126,9 @@ fn action(automaton: &Automaton, names: &Names, event: &Event) -> String {
         (MoveKind::Drain, Some((cell, value)), _) => {
             format!("drains {} to memory", is(cell, value))
         }
+        (MoveKind::Step, _, Action::Op(op, cell)) if event.reply.is_none() => {
+            text(op.words).replace("{}", &names.cell(automaton, cell))
+        }
         _ if event.reply.is_none() => "wakes for no reason".to_owned(),
         (_, _, Action::Op(op, cell)) => operation(automaton, names, event, &op, cell),
         (_, _, Action::Enter) if automaton.node(event.node).way.entrance.shared => {

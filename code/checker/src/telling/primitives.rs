@@ -3,7 +3,7 @@
 use engine::abi::{Kind, Op, Type};
 use engine::explore::graph::{Graph, StateId};
 use engine::explore::state::{Event, THREAD_SLOTS};
-use engine::subject::automaton::{Action, Automaton, CellId, NodeId, Role};
+use engine::subject::automaton::{Action, Automaton, CellId, NodeId, Phase, Role};
 
 use super::names::{Names, text};
 use super::narrate::threads;
@@ -78,7 +78,8 @@ pub fn who_waits(automaton: &Automaton, names: &Names, graph: &Graph, at: StateI
         let node = automaton.node(state.nodes[thread]);
         let Action::Op(op, cell) = node.action else { return None };
         let waits = match op.kind {
-            _ if node.is_idle() || graph.status(at).obliged >> thread & 1 == 1 => return None,
+            _ if node.is_idle() || node.phase == Phase::Remainder => return None,
+            _ if graph.status(at).obliged >> thread & 1 == 1 => return None,
             Kind::Await if op.ty == Type::Thread => {
                 text(op.words).replace("{}", &names.cell(automaton, cell))
             }

@@ -6,6 +6,7 @@ mod arc;
 pub mod atomic;
 mod barrier;
 mod condvar;
+pub(crate) mod describe;
 pub mod mpsc;
 mod mutex;
 mod once;

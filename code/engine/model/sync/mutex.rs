@@ -4,10 +4,11 @@ use std::cell::UnsafeCell;
 use std::marker::PhantomData;
 use std::ops::DerefMut;
 
+use super::describe::Describer;
 use super::{LockResult, TryLockError, TryLockResult};
 use crate::abi::{Bytes, Order, Request, Site, Type};
 use crate::cell::made_from_contents;
-use crate::host::{ask, here, version};
+use crate::host::{ask, here};
 use crate::inspect::{Inspect, Walk, inspectable};
 use crate::word::{ALL, Change, Open, THREADS, VERSION, Word, me};
 
@@ -16,17 +17,22 @@ pub(super) struct Lease {
     /// The version that the lock had, and the one that the data's contents had.
     granted: u64,
     contents: u64,
+    describer: Describer,
 }
 
 impl Lease {
-    pub fn begin<T: ?Sized>(data: &T, word: u64) -> Self {
+    pub fn begin<T: ?Sized>(data: &T, describer: &Describer, word: u64) -> Self {
         ask(&Request::Hold(Bytes::of(data), true));
-        Self { granted: word & VERSION, contents: version(data) }
+        Self {
+            granted: word & VERSION,
+            contents: describer.version(data),
+            describer: describer.clone(),
+        }
     }
 
     /// The version that the lock is to have.
     pub fn current<T: ?Sized>(&self, data: &T) -> u64 {
-        let contents = version(data);
+        let contents = self.describer.version(data);
         if contents == self.contents { self.granted } else { contents << 32 }
     }
 
@@ -49,6 +55,7 @@ impl Drop for Keeper {
 #[repr(C)]
 pub struct Mutex<T: ?Sized> {
     keeper: Keeper,
+    pub(super) describer: Describer,
     data: UnsafeCell<T>,
 }
 
@@ -67,7 +74,8 @@ macro_rules! lock_with_data {
     ($name:ident, $ty:ident; $($guard:ident),*) => {
         impl<T> $name<T> {
             pub const fn new(data: T) -> Self {
-                Self { keeper: Keeper(Word::new(Type::$ty, 0)), data: UnsafeCell::new(data) }
+                let keeper = Keeper(Word::new(Type::$ty, 0));
+                Self { keeper, describer: Describer::none(), data: UnsafeCell::new(data) }
             }
 
             pub fn into_inner(self) -> LockResult<T> {
@@ -150,7 +158,7 @@ impl<T: ?Sized> Mutex<T> {
         word.close(Change::new(0, me(), Order::Acquire, "locks {}"), value);
         MutexGuard {
             lock: self,
-            lease: Lease::begin(self.data(), value),
+            lease: Lease::begin(self.data(), &self.describer, value),
             site,
             not_send: PhantomData,
         }

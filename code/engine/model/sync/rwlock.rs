@@ -4,6 +4,7 @@ use std::cell::UnsafeCell;
 use std::marker::PhantomData;
 use std::ops::DerefMut;
 
+use super::describe::Describer;
 use super::mutex::{Keeper, Lease, lock_with_data};
 use super::{LockResult, TryLockError, TryLockResult};
 use crate::abi::{Bytes, Order, Request, Site, Type};
@@ -20,6 +21,7 @@ const READERS: u64 = 0x7fff * READER;
 #[repr(C)]
 pub struct RwLock<T: ?Sized> {
     keeper: Keeper,
+    pub(super) describer: Describer,
     data: UnsafeCell<T>,
 }
 
@@ -57,7 +59,7 @@ impl<T: ?Sized> RwLock<T> {
         let version = word.value & VERSION;
         let change = Change::new(me() << 8, WRITER | me(), Order::Acquire, "locks {} for writing");
         word.close(change, version);
-        let lease = Lease::begin(self.data(), version);
+        let lease = Lease::begin(self.data(), &self.describer, version);
         RwLockWriteGuard { lock: self, lease, site, not_send: PhantomData }
     }
 

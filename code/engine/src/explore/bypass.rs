@@ -1,6 +1,6 @@
 //! Counts how often others can enter while one thread waits. The count assumes no fairness.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::components::Components;
 use super::graph::{Edge, Graph, StateId};
@@ -15,7 +15,7 @@ pub struct Counts {
     pub from_start: u32,
     pub after_doorway: u32,
     /// By file and line. There is no count for a line of a spin whose early rounds were left out.
-    pub after_line: HashMap<(u32, u32), Option<u32>>,
+    pub after_line: FxHashMap<(u32, u32), Option<u32>>,
     /// The thread that is passed without limit after its doorway, and how.
     pub witness: Option<(usize, Lasso)>,
 }
@@ -101,10 +101,10 @@ fn measure_thread(graph: &Graph, thread: usize, past: &[bool]) -> ThreadCounts {
     }
     counts.witness = nearest_loop.and_then(|at| {
         let usable = |_, edge: Edge| components.together(at, edge.to());
-        let mut cycle = graph.path(at, usable, |_, edge| edge.enters())?;
+        let mut cycle = graph.path(at, &usable, &|_, edge| edge.enters())?;
         let here = cycle.last()?.to();
         if here != at {
-            cycle.extend(graph.path(here, usable, |_, edge| edge.to() == at)?);
+            cycle.extend(graph.path(here, &usable, &|_, edge| edge.to() == at)?);
         }
         Some(Lasso { at, stem: graph.stem(at), cycle })
     });

@@ -7,9 +7,10 @@ use super::components::Components;
 use super::graph::{Graph, StateId};
 use super::liveness::Victim;
 use super::plan::{CounterBound, Plan};
+use super::reach::levels;
 use crate::abi::Kind;
 use crate::clock::Clock;
-use crate::subject::automaton::{Action, Automaton};
+use crate::subject::automaton::{Action, Automaton, Phase};
 
 const WRAPPED_STATES: usize = 300_000;
 
@@ -32,17 +33,21 @@ pub fn wait_outlasts_bound(
     let range = if graph.leaks { graph.plan().max_blocks } else { graph.plan().counter_values() };
     let (levels, past) = (levels(automaton, graph), still_waiting(automaton, graph, past));
     let climbs = graph.for_each(victims, |&victim| longest_climb(graph, victim, &past, &levels));
+    let range = graph.reach.map_or(range, |reach| reach.changes);
     climbs.into_iter().any(|climb| climb > (range / 2).max(threads - 1))
 }
 
-/// `past`, less the nodes from which a thread enters by its own steps alone. Other readers can go
-/// on for ever while one stands there, but not in a fair run.
+/// `past`, less the nodes from which a thread ends its call by its own steps alone. Others can go on
+/// for ever while one stands there, but not in a fair run.
 fn still_waiting(automaton: &Automaton, graph: &Graph, past: &[bool]) -> Vec<bool> {
-    if !automaton.has_readers() {
+    if !automaton.has_readers() && graph.reach.is_none() {
         return past.to_vec();
     }
-    let mut waits: Vec<_> =
-        automaton.nodes.iter().map(|node| node.action != Action::Enter).collect();
+    let mut waits: Vec<_> = automaton
+        .nodes
+        .iter()
+        .map(|node| node.action != Action::Enter && node.phase != Phase::Remainder)
+        .collect();
     for _ in 0..MAX_LAST_STEPS {
         let mut leads_to_a_wait = vec![None; waits.len()];
         for (from, to) in graph.machine.edges_taken() {
@@ -51,26 +56,15 @@ fn still_waiting(automaton: &Automaton, graph: &Graph, past: &[bool]) -> Vec<boo
         for (index, node) in automaton.nodes.iter().enumerate() {
             waits[index] &= leads_to_a_wait[index] != Some(false)
                 || node.op().is_none_or(|op| {
+                    use Kind::*;
                     !matches!(
                         op.kind,
-                        Kind::Load | Kind::Store | Kind::Add | Kind::Sub | Kind::Fence
-                    )
+                        Load | Store | Add | Sub | Fence | Commit | WakeOne | WakeAll | Unpark
+                    ) && !(op.kind == AwaitOne || op.kind == Await && op.operand == 0)
                 });
         }
     }
     past.iter().zip(waits).map(|(past, waits)| *past && waits).collect()
-}
-
-/// How far the furthest counter has come, in each memory.
-fn levels(automaton: &Automaton, graph: &Graph) -> Vec<usize> {
-    let memories = &graph.machine.memories;
-    let level = |memory| {
-        let read = |cell| memories.read(&automaton.cells, memory, cell);
-        let live = automaton.blocks.iter().filter(|block| graph.leaks && read(block.live) == 1);
-        let ranks = graph.bounded_cells.iter().map(|&cell| graph.machine.rank(cell, read(cell)));
-        ranks.fold(live.count(), usize::max)
-    };
-    (0..memories.len() as u32).map(level).collect()
 }
 
 /// The most times that the level rises in a wait that runs into the bound, counting that as one.
@@ -111,7 +105,8 @@ fn longest_climb(graph: &Graph, victim: Victim, past: &[bool], levels: &[usize])
 }
 
 /// The states of a look-alike whose counters wrap. Its loops are guesses, to be tried on the real code.
-pub fn wrapped(automaton: &mut Automaton, graph: &Graph, clock: &Clock) -> Graph {
+/// There is none if a version of some data is bounded, since only a number can be made to wrap.
+pub fn wrapped(automaton: &mut Automaton, graph: &Graph, clock: &Clock) -> Option<Graph> {
     let plan = Plan {
         counters: graph.bounded_cells.clone(),
         counter_bound: CounterBound::Wrapped(4),
@@ -119,5 +114,5 @@ pub fn wrapped(automaton: &mut Automaton, graph: &Graph, clock: &Clock) -> Graph
         reduction: None,
         ..graph.plan().clone()
     };
-    Graph::search(automaton, plan, clock)
+    graph.bounds_only_numbers(automaton).then(|| Graph::search(automaton, plan, clock))
 }

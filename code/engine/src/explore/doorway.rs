@@ -6,7 +6,7 @@ use crate::subject::automaton::{Action, Automaton, NodeId, Phase};
 
 /// For each node, whether its thread has reached a loop or a sleep in this call, or has finished
 /// the entry code, going by these `edges`.
-pub fn past(automaton: &Automaton, edges: impl Iterator<Item = (NodeId, NodeId)>) -> Vec<bool> {
+pub fn past(automaton: &Automaton, edges: &mut dyn Iterator<Item = (NodeId, NodeId)>) -> Vec<bool> {
     let nodes = 0..automaton.nodes.len() as NodeId;
     let in_a_call = |id| matches!(automaton.node(id).phase, Phase::Entry | Phase::Exit);
     let mut successors = vec![Vec::new(); nodes.len()];
@@ -37,7 +37,7 @@ pub fn past(automaton: &Automaton, edges: impl Iterator<Item = (NodeId, NodeId)>
 
 /// The same, going by the steps that a search took.
 pub fn past_in(automaton: &Automaton, graph: &Graph) -> Vec<bool> {
-    let mut past = past(automaton, graph.machine.edges_taken());
+    let mut past = past(automaton, &mut graph.machine.edges_taken());
     if let Some(reduction) = &graph.plan().reduction {
         (0..).zip(&mut past).for_each(|(node, past)| *past &= !reduction.is_in_doorway(node));
     }

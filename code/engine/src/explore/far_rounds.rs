@@ -8,6 +8,7 @@
 use std::collections::BTreeSet;
 
 use crate::abi::Reply;
+use crate::sorting::ascending;
 use crate::subject::automaton::{Action, Automaton, NodeId};
 use crate::subject::history::History;
 
@@ -42,7 +43,7 @@ impl Series {
     }
 
     /// The rounds in which it passes a landmark, as a whole word or as a field of one.
-    fn rounds_at(self, landmarks: &BTreeSet<u64>) -> Vec<u64> {
+    fn rounds_at(self, landmarks: &[u64]) -> Vec<u64> {
         let falls = self.stride > self.mask / 2;
         let ahead = |amount: u64| if falls { amount.wrapping_neg() } else { amount } & self.mask;
         let pace = ahead(self.stride);
@@ -111,12 +112,12 @@ impl Beat {
 
 /// Where code is likely to change its mind: at the powers of two and of ten, and at its own
 /// `numbers`, their products and their first multiples. Each may be negated.
-fn landmarks(numbers: &BTreeSet<u64>) -> BTreeSet<u64> {
+fn landmarks(numbers: &BTreeSet<u64>) -> Vec<u64> {
     let factors: Vec<_> = numbers.iter().rev().take(MOST_FACTORS).copied().chain(1..=8).collect();
     let products = numbers.iter().flat_map(|a| factors.iter().filter_map(|b| a.checked_mul(*b)));
     let powers = (0..64).map(|n| 1 << n).chain((0..20).map(|n| 10_u64.pow(n)));
     let all = numbers.iter().copied().chain(products).chain(powers).chain([0]);
-    all.flat_map(|number| [number, number.wrapping_neg()]).collect()
+    ascending(all.flat_map(|number| [number, number.wrapping_neg()]).collect())
 }
 
 struct Pattern<'a> {
@@ -159,11 +160,11 @@ pub fn keep_to_the_loop(
 
 impl Pattern<'_> {
     /// A thread can skip rounds only from a step at which it holds no old value that it still needs.
-    fn is_kept_by(&mut self, thread: usize, landmarks: &BTreeSet<u64>) -> bool {
+    fn is_kept_by(&mut self, thread: usize, landmarks: &[u64]) -> bool {
         let is_its = |&index: &usize| self.automaton.node(self.beats[index].node).thread == thread;
         let own: Vec<_> = (0..self.beats.len()).filter(is_its).collect();
         let rounds = own.iter().flat_map(|&index| self.beats[index].reply.rounds_at(landmarks));
-        let rounds: BTreeSet<_> = rounds.filter(|&round| round <= LAST_ROUND).collect();
+        let rounds = ascending(rounds.filter(|&round| round <= LAST_ROUND).collect());
         let skips = || rounds.iter().filter_map(|round| round.checked_sub(MARGIN + 2));
         own.is_empty()
             || own.into_iter().any(|from| skips().all(|skip| self.skips(thread, from, skip)))

@@ -8,10 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::machine::Machine;
 use super::plan::{MAX_STATES, Plan};
+use super::reach::Reach;
 use super::state::{Event, Halt, Move, MoveKind, State, Status};
 use super::state_set::StateSet;
 use crate::abi::Site;
-use crate::subject::automaton::{Automaton, CellId};
+use crate::subject::automaton::{Automaton, CellId, Role};
 use crate::subject::history::History;
 
 pub type StateId = u32;
@@ -104,6 +105,8 @@ pub struct Graph {
     pub cutoff: Option<Cutoff>,
     /// The cells that reached the limit on their values.
     pub bounded_cells: BTreeSet<CellId>,
+    /// How far those values go, if they are not a plain counter's and the strategy made the search.
+    pub reach: Option<Reach>,
     pub leaks: bool,
     pub buffer_filled: bool,
 }
@@ -116,6 +119,13 @@ impl Graph {
     /// Whether the limit on a counter's values kept some states out.
     pub fn is_bounded(&self) -> bool {
         self.leaks || !self.bounded_cells.is_empty()
+    }
+
+    /// Whether each bounded cell holds the value that the code sees, and not a version of some data.
+    pub fn bounds_only_numbers(&self, automaton: &Automaton) -> bool {
+        self.bounded_cells.iter().all(|&cell| {
+            matches!(automaton.cells[cell as usize].role, Role::Atomic(op, _) if !op.is_on_a_word())
+        })
     }
 
     /// Whether the search ran out of room or of time.
@@ -234,8 +244,8 @@ impl Graph {
     pub fn path(
         &self,
         from: StateId,
-        usable: impl Fn(StateId, Edge) -> bool,
-        goal: impl Fn(StateId, Edge) -> bool,
+        usable: &dyn Fn(StateId, Edge) -> bool,
+        goal: &dyn Fn(StateId, Edge) -> bool,
     ) -> Option<Vec<Edge>> {
         let mut came_by = FxHashMap::<_, Option<(StateId, Edge)>>::from_iter([(from, None)]);
         let mut queue = VecDeque::from([from]);

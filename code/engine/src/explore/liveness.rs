@@ -9,6 +9,7 @@
 use super::components::Components;
 use super::graph::{Edge, Graph, StateId};
 use super::state::{Actors, Move, Status};
+use crate::sorting::sort_by_ranks;
 
 /// A run that goes to a state and then round a loop for ever. With no loop, nothing need move.
 #[derive(Clone)]
@@ -159,7 +160,7 @@ pub fn find(graph: &Graph, victim: Victim) -> Option<Lasso> {
         }
         let goal =
             |_, edge: Edge| if owed == 0 { edge.to() == at } else { owed & settled_by(edge) != 0 };
-        let leg = graph.path(here, usable, goal)?;
+        let leg = graph.path(here, &usable, &goal)?;
         for &edge in &leg {
             served |= settled_by(edge);
             owed = (owed | graph.status(edge.to()).obliged) & !served;
@@ -172,6 +173,6 @@ pub fn find(graph: &Graph, victim: Victim) -> Option<Lasso> {
 pub fn find_each(graph: &Graph, victims: &[Victim]) -> Vec<(Victim, Lasso)> {
     let found = graph.for_each(victims, |&victim| Some((victim, find(graph, victim)?)));
     let mut found: Vec<_> = found.into_iter().flatten().collect();
-    found.sort_by_key(|found| found.1.len());
+    sort_by_ranks(&mut found, |found| [found.1.len() as u64]);
     found
 }

@@ -96,7 +96,8 @@ impl Machine {
     }
 
     /// How far the cell has come through its values.
-    pub fn rank(&self, cell: CellId, value: u64) -> usize {
+    pub fn rank(&self, automaton: &Automaton, cell: CellId, value: u64) -> usize {
+        let value = automaton.cells[cell as usize].growing_part(value);
         self.ranks.get(cell as usize).and_then(|ranks| ranks.get(&value)).map_or(0, |&rank| rank)
     }
 
@@ -111,7 +112,8 @@ impl Machine {
         if self.plan.ignored.contains(&cell) {
             return Ok(known.initial);
         }
-        if !known.is_wide() || value == known.initial {
+        let part = known.growing_part(value);
+        if !known.is_wide() || part == known.growing_part(known.initial) {
             return Ok(value);
         }
         let most = match self.plan.counter_bound {
@@ -124,11 +126,11 @@ impl Machine {
         if most != usize::MAX {
             self.ranks.resize_with(self.ranks.len().max(cell as usize + 1), FxHashMap::default);
             let ranks = &mut self.ranks[cell as usize];
-            if !ranks.contains_key(&value) {
+            if !ranks.contains_key(&part) {
                 if ranks.len() + 1 >= most {
                     return Err(Halt::Counter(cell));
                 }
-                ranks.insert(value, ranks.len() + 1);
+                ranks.insert(part, ranks.len() + 1);
             }
         }
         Ok(value)
@@ -143,6 +145,21 @@ impl Machine {
             state.is_asleep(thread)
                 && matches!(automaton.node(state.nodes[thread]).action, Action::Op(op, _) if op.address == address)
         })
+    }
+
+    /// Whether a thread leaves its remainder only to wait, since its first step is blocked by
+    /// something that is held between calls. A lock that is held for a moment within another's call
+    /// is taken to come free, and the thread's wait to begin when it has had it.
+    pub(super) fn arrives(&self, automaton: &Automaton, state: &State, thread: usize) -> bool {
+        let node = automaton.node(state.nodes[thread]);
+        let word = |cell| self.memories.read(&automaton.cells, state.memory, cell);
+        let is_in_a_call = |other: usize| {
+            matches!(automaton.node(state.nodes[other]).phase, Phase::Entry | Phase::Exit)
+        };
+        node.phase == Phase::Remainder
+            && matches!(node.action, Action::Op(op, cell)
+                if op.kind == Kind::Await && op.replies_to_await(word(cell)).is_empty())
+            && !(0..automaton.threads()).any(is_in_a_call)
     }
 
     /// The moves worth trying. Those that need no luck come first. A thread that is blocked has
@@ -172,6 +189,9 @@ impl Machine {
                         cell,
                     ))[..]
                     {
+                        [] if self.arrives(automaton, state, thread) => {
+                            moves.push(by(MoveKind::Step))
+                        }
                         [] => {}
                         [only] if only.spurious => lucky.push(by(MoveKind::Spurious)),
                         [_] => moves.push(by(MoveKind::Step)),

@@ -85,7 +85,7 @@ impl Memories {
     ) -> BuffersId {
         let mut entries = self.buffers[buffers as usize].to_vec();
         edit(&mut entries);
-        entries.sort_by_key(|entry| entry.thread);
+        debug_assert!(entries.is_sorted_by_key(|entry| entry.thread));
         self.buffers.insert_full(entries.into()).0 as BuffersId
     }
 }

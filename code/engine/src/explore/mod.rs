@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | one step | `state`, `memory`, `machine`, `step` |
 //! | one search | `plan`, `search`, `state_set`, `graph` |
-//! | which searches to make | `strategy`, `sample`, `long_run`, `seeded` |
+//! | which searches to make | `strategy`, `sample`, `reach`, `long_run`, `seeded` |
 //! | reading a graph | `components`, `liveness`, `stall`, `spinning`, `doorway`, `bypass`, `counters`, `growth` |
 //! | running the real code | `replay`, `far_rounds`, `rehearse` |
 
@@ -22,6 +22,7 @@ pub mod memory;
 #[cfg(test)]
 mod naive;
 pub mod plan;
+pub mod reach;
 pub mod rehearse;
 pub mod replay;
 pub mod sample;

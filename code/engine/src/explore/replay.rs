@@ -1,7 +1,9 @@
 //! Runs what a search found on the unreduced automata, with no bound on any value, and then on the
 //! real code. Nothing is reported that does not survive this.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
 
 use super::far_rounds;
 use super::graph::Graph;
@@ -164,7 +166,8 @@ impl<'a> Replay<'a> {
             && !cycle.is_empty();
         let most =
             if is_guess { GROWING_ROUNDS.max(GROWING_STEPS / cycle.len()) } else { EXACT_ROUNDS };
-        let (first_step, mut seen, mut grows) = (self.run.history.len(), HashSet::new(), is_guess);
+        let (first_step, mut seen, mut grows) =
+            (self.run.history.len(), FxHashSet::default(), is_guess);
         for round in 1..=most {
             self.round(&cycle, claim)?;
             if !seen.insert(self.run.state) && round >= EXACT_ROUNDS {

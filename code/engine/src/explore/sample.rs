@@ -12,6 +12,7 @@ use super::machine::Machine;
 use super::plan::{Memory, Plan};
 use super::state::MoveKind;
 use crate::reduce::Values;
+use crate::sorting::{ascending, sort_by_ranks};
 use crate::subject::automaton::{Automaton, CellId};
 use crate::subject::history::History;
 
@@ -103,10 +104,9 @@ impl Sample {
             // Counters that start alike, as a bakery's do, copy each other's values.
             let alike = |other: &&CellId| automaton.cells[**other as usize].initial == initial;
             let seen = self.counters.iter().filter(alike).flat_map(|other| &self.written[other]);
-            let nearest: BTreeSet<_> =
-                seen.chain([&initial]).map(|&value| (value.abs_diff(initial), value)).collect();
-            first
-                .extend(nearest.into_iter().take(plan.counter_values()).map(|near| (cell, near.1)));
+            let mut nearest = ascending(seen.chain([&initial]).copied().collect());
+            sort_by_ranks(&mut nearest, |value| [value.abs_diff(initial)]);
+            first.extend(nearest.into_iter().take(plan.counter_values()).map(|near| (cell, near)));
         }
         first
     }

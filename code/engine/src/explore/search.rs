@@ -76,6 +76,7 @@ impl Graph {
             race: None,
             cutoff: None,
             bounded_cells: BTreeSet::new(),
+            reach: None,
             leaks: false,
             buffer_filled: false,
         };

@@ -30,7 +30,7 @@ pub fn while_held(automaton: &Automaton, graph: &Graph) -> Option<Lasso> {
         let components = Components::of_states(graph, alone_with_holder, own, visit);
         let at = nearest?;
         let usable = |_, edge: Edge| own(edge) && components.together(at, edge.to());
-        let cycle = graph.path(at, usable, |_, edge| edge.to() == at)?;
+        let cycle = graph.path(at, &usable, &|_, edge| edge.to() == at)?;
         Some(Lasso { at, stem: graph.stem(at), cycle })
     })
 }

@@ -34,8 +34,9 @@ pub fn classify(automaton: &Automaton, graph: &Graph, victim: Victim, at: StateI
             !victim.waits(graph.status(edge.to()))
         }
     };
-    let can_end =
-        |usable: &dyn Fn(Edge) -> bool| graph.path(at, |_, edge| usable(edge), ends_wait).is_some();
+    let can_end = |usable: &dyn Fn(Edge) -> bool| {
+        graph.path(at, &|_, edge| usable(edge), &ends_wait).is_some()
+    };
     if can_end(&|edge| present(edge) && !edge.is_spurious()) {
         return Stall::Livelock;
     }
@@ -47,13 +48,9 @@ pub fn classify(automaton: &Automaton, graph: &Graph, victim: Victim, at: StateI
     if can_end(&|edge| !edge.is_spurious()) {
         return Stall::AbsentThread;
     }
-    let busy = graph.path(
-        at,
-        |_, edge| present(edge) && !edge.is_spurious(),
-        |_, edge| {
-            graph.state(edge.to()).memory != state.memory && !graph.edges(edge.to()).is_empty()
-        },
-    );
+    let busy = graph.path(at, &|_, edge| present(edge) && !edge.is_spurious(), &|_, edge| {
+        graph.state(edge.to()).memory != state.memory && !graph.edges(edge.to()).is_empty()
+    });
     if busy.is_some() { Stall::Livelock } else { Stall::Deadlock }
 }
 

@@ -46,6 +46,9 @@ impl Machine {
         let mut step = Stepping { machine: self, automaton, history, state: *state, event, thread };
         if by.kind == MoveKind::Drain {
             step.drain()?;
+        } else if by.kind == MoveKind::Step && step.machine.arrives(step.automaton, state, thread) {
+            step.event.next = step.automaton.in_entry(state.nodes[thread]);
+            step.state.nodes[thread] = step.event.next;
         } else if !state.is_asleep(thread) {
             step.act()?;
             step.finish()?;
@@ -311,7 +314,10 @@ impl Stepping<'_> {
                         return Err(Halt::BufferFull);
                     }
                     let thread = self.event.by.thread;
-                    self.edit_buffers(|entries| entries.push(Pending { thread, cell, value }));
+                    self.edit_buffers(|entries| {
+                        let last = entries.partition_point(|entry| entry.thread <= thread);
+                        entries.insert(last, Pending { thread, cell, value });
+                    });
                     self.event.buffered = true;
                 } else if value != old {
                     self.write(cell, value);

@@ -2,13 +2,15 @@
 //!
 //! If that one outgrows its budget, the automata are reduced. If a cell keeps taking new values,
 //! the strategy looks for evidence that it is a counter. A counter is then followed as far as is
-//! cheap, and any other cell through all its values.
+//! cheap, and any other cell through all its values. If the values turn out to branch, they are
+//! followed until their [`Reach`] is enough, cheap or not.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::graph::{Cutoff, Graph};
 use super::plan::{CounterBound, MAX_STATES, Memory, Plan};
+use super::reach::Reach;
 use super::sample::{COUNTER_EVIDENCE, Sample};
 use crate::clock::Clock;
 use crate::reduce::{Budget, Reduction, Values};
@@ -27,6 +29,9 @@ const MOST_ENTANGLED_VALUES: usize = 32;
 
 /// A counter is followed further only while the search should stay below this many states.
 const COMFORTABLE_STATES: usize = 150_000;
+
+/// The most states for following values that branch far enough to give a verdict.
+const BRANCHING_STATES: usize = 3_000_000;
 
 /// The most states for following a counter of sixteen bits all the way round.
 const WRAP_AROUND_STATES: usize = 3_000_000;
@@ -59,7 +64,17 @@ pub struct Strategy {
 }
 
 impl Strategy {
+    /// A search that a bound leaves too shallow to trust is returned as one that was cut off.
     pub fn search(&mut self, automaton: &mut Automaton, scope: Scope, clock: &Clock) -> Graph {
+        let mut graph = self.deepest(automaton, scope, clock);
+        graph.reach = graph.reach.or_else(|| Reach::of(automaton, &graph));
+        if is_shallow(&graph) {
+            graph.cutoff = Some(Cutoff::States(graph.len()));
+        }
+        graph
+    }
+
+    fn deepest(&mut self, automaton: &mut Automaton, scope: Scope, clock: &Clock) -> Graph {
         let Scope { memory, active_threads, exclusion_only, max_states } = scope;
         let plan = Plan {
             active_threads,
@@ -129,7 +144,17 @@ impl Strategy {
             let plan =
                 Plan { counter_bound: CounterBound::FirstValues(fewest), ..graph.plan().clone() };
             drop(graph);
-            return searcher.search(plan, true);
+            graph = searcher.search(plan, true);
+        }
+        graph.reach = Reach::of(searcher.automaton, &graph);
+        while is_shallow(&graph) {
+            let counter_bound = CounterBound::FirstValues(graph.plan().counter_values() * 3 / 2);
+            let max_blocks = graph.plan().max_blocks.saturating_add(1);
+            let max_states = max_states.min(BRANCHING_STATES);
+            let plan = Plan { counter_bound, max_blocks, max_states, ..graph.plan().clone() };
+            drop(graph);
+            graph = searcher.search(plan, true);
+            graph.reach = Reach::of(searcher.automaton, &graph);
         }
         while let Some(plan) = further(searcher.automaton, &graph) {
             let deeper = searcher.search(plan, false);
@@ -137,6 +162,7 @@ impl Strategy {
                 break;
             }
             graph = deeper;
+            graph.reach = Reach::of(searcher.automaton, &graph);
         }
         graph
     }
@@ -225,9 +251,14 @@ fn is_outgrown(graph: &Graph) -> bool {
     matches!(graph.cutoff, Some(Cutoff::States(_)))
 }
 
+fn is_shallow(graph: &Graph) -> bool {
+    graph.reach.is_some_and(|reach| !reach.is_enough())
+}
+
 /// The next search that is worth making, if a bound cut `graph` short.
 fn further(automaton: &Automaton, graph: &Graph) -> Option<Plan> {
     let (states, values) = (graph.len(), graph.plan().counter_values());
+    let changes = graph.reach.map_or(values, |reach| reach.changes);
     let cheap = states * 4 < COMFORTABLE_STATES;
     let plan = Plan { max_states: 2 * COMFORTABLE_STATES, ..graph.plan().clone() };
     let short = |&cell: &CellId| matches!(automaton.cells[cell as usize].role, Role::Atomic(op, _) if op.bytes == 2);
@@ -237,9 +268,11 @@ fn further(automaton: &Automaton, graph: &Graph) -> Option<Plan> {
         Some(Plan { buffer_entries: LONG_BUFFER, ..plan })
     } else if graph.bounded_cells.is_empty()
         || graph.leaks
-        || automaton.is_entangled && values >= MOST_ENTANGLED_VALUES
+        || automaton.is_entangled && changes >= MOST_ENTANGLED_VALUES
     {
         None
+    } else if cheap && graph.reach.is_some() && changes < MOST_ENTANGLED_VALUES {
+        Some(Plan { counter_bound: CounterBound::FirstValues(values * 4), ..plan })
     } else if cheap && values < MOST_VALUES {
         let counter_bound = CounterBound::FirstValues((values * 4).min(MOST_VALUES));
         Some(Plan { counter_bound, ..plan })

@@ -27,6 +27,9 @@ impl Budget {
     pub const FULL: Self = Self { edges: 3_500_000, replayed_steps: 120_000_000 };
 }
 
+/// Local states are never forgotten, so those of all the reductions of a lock have to fit in memory.
+const MOST_NODES: usize = 2_000_000;
+
 type Edges = Box<[(Reply, NodeId)]>;
 
 /// The edges of each closed node. Nodes with the same action list the same replies, in one order.
@@ -47,6 +50,7 @@ impl Closure {
             }
             over_budget = learnt > budget.edges || replayed > budget.replayed_steps;
             if over_budget
+                || automaton.nodes.len() > MOST_NODES
                 || automaton.unmodelled.is_some()
                 || clock.expired(|| format!("merging local states: {} so far", closed.len()))
             {

@@ -49,7 +49,7 @@ impl Reduction {
         clock: &Clock,
     ) -> Self {
         let closure = Closure::new(automaton, values, budget, clock);
-        let past_doorway = doorway::past(automaton, closure.all_edges());
+        let past_doorway = doorway::past(automaton, &mut closure.all_edges());
         let classes = minimise::classes(automaton, &closure, &past_doorway);
         // An entangled thread is learnt by replaying a run, which must have every round in it.
         let spins = match automaton.is_entangled {

@@ -11,13 +11,12 @@
 //! read turns it back. No other thread can tell, and only finitely many steps in a row differ, so
 //! a run stays fair or unfair and no loop is gained or lost.
 
-use std::cmp::Reverse;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::closure::Closure;
 use super::minimise::Label;
 use crate::abi::{Kind, Op, Reply};
+use crate::sorting::sort_by_ranks;
 use crate::subject::automaton::{Action, Automaton, CellId, NodeId};
 
 /// The most steps from one try to the next, and the most nodes in one round with all its branches.
@@ -160,7 +159,7 @@ impl Minimal<'_> {
         };
         let mut chains: Vec<_> =
             links.keys().filter(|node| !followers.contains(node)).map(chain_from).collect();
-        chains.sort_by_key(|chain| (Reverse(chain.len()), chain[0]));
+        sort_by_ranks(&mut chains, |chain| [u64::MAX - chain.len() as u64, chain[0].into()]);
         chains
     }
 

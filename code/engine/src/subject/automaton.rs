@@ -111,6 +111,14 @@ pub enum Role {
 }
 
 impl Cell {
+    /// The part of a value that can go on growing. A lock's word also says who holds it.
+    pub fn growing_part(&self, value: u64) -> u64 {
+        match self.role {
+            Role::Atomic(Op { ty: Type::Mutex | Type::RwLock, .. }, _) => value >> 32,
+            Role::Atomic(..) | Role::Plain(_) | Role::Token(_) | Role::Live(_) => value,
+        }
+    }
+
     /// Whether it has too many values to follow through them all.
     pub fn is_wide(&self) -> bool {
         match self.role {

@@ -105,6 +105,11 @@ impl Automaton {
         *self.learner.finally.insert(first)
     }
 
+    /// The twin of a node in a remainder, at which the thread has begun its entry code.
+    pub fn in_entry(&self, resting: NodeId) -> NodeId {
+        resting + 1
+    }
+
     pub(super) fn learn_start(&mut self, thread: usize, call: Call) -> NodeId {
         self.learner.reset(true);
         let stop = self.learner.code.start(thread, call);

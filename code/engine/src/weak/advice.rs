@@ -5,6 +5,7 @@ use super::request::Orderings;
 use super::search::Goal;
 use super::witness::{Outcome, Witness};
 use crate::abi::{Kind, Order};
+use crate::sorting::sort_by_ranks;
 use crate::subject::automaton::{Action, Automaton, Phase};
 
 /// No more trials are begun once they have taken this many steps.
@@ -27,14 +28,16 @@ pub fn find(searcher: &mut Searcher<'_>, query: &Query<'_>, witness: &Witness) -
         .filter(|step| automaton.node(step.node).phase == Phase::Remainder)
         .count();
     let (involved, all) = (
-        sites(automaton, witness.steps.iter().map(|step| step.node as usize)),
-        sites(automaton, 0..automaton.nodes.len()),
+        sites(automaton, &mut witness.steps.iter().map(|step| step.node as usize)),
+        sites(automaton, &mut (0..automaton.nodes.len())),
     );
     let goal = Goal { patience: 0, ..query.goal };
     let mut trials = Trials { searcher, query: Query { goal, ..*query }, steps: 0 };
 
     let mut singles: Vec<_> = involved.iter().flat_map(stronger).collect();
-    singles.sort_by_key(|change| (cost(&change.to) - cost(&change.from), change.to.site.file));
+    sort_by_ranks(&mut singles, |change| {
+        [(cost(&change.to) - cost(&change.from)).into(), change.to.site.file.into()]
+    });
     // One SeqCst is not the advice to give if a Release and an Acquire would do.
     let (weak, strong): (Vec<_>, Vec<_>) =
         singles.into_iter().partition(|change| change.to.order != Order::SeqCst);
@@ -109,7 +112,7 @@ impl Trials<'_, '_> {
 }
 
 /// The places at which these nodes name an ordering, in the order of the source.
-fn sites(automaton: &Automaton, nodes: impl Iterator<Item = usize>) -> Vec<Orderings> {
+fn sites(automaton: &Automaton, nodes: &mut dyn Iterator<Item = usize>) -> Vec<Orderings> {
     let mut sites: Vec<Orderings> = Vec::new();
     for node in nodes {
         if let Action::Op(op, _) = automaton.nodes[node].action
@@ -119,7 +122,9 @@ fn sites(automaton: &Automaton, nodes: impl Iterator<Item = usize>) -> Vec<Order
             sites.push(Orderings::of(&op));
         }
     }
-    sites.sort_by_key(|at| (at.site.file, at.site.line, at.site.column, at.kind as u8));
+    sort_by_ranks(&mut sites, |at| {
+        [at.site.file, at.site.line, at.site.column, at.kind as u32].map(u64::from)
+    });
     // An ordering that differs from one call to the next is not written at the line.
     let places = sites.chunk_by(|a, b| (a.site, a.kind) == (b.site, b.kind));
     places.filter(|same| same.len() == 1).map(|same| same[0]).collect()
@@ -166,6 +171,6 @@ fn stronger(from: &Orderings) -> impl Iterator<Item = Change> + use<> {
             }
         }
     }
-    all.sort_by_key(|change| cost(&change.to));
+    sort_by_ranks(&mut all, |change| [cost(&change.to).into()]);
     all.into_iter()
 }

@@ -28,8 +28,9 @@ impl Examiner<'_> {
             return panic;
         }
         if self.wait_outlasts_bound(victims) {
-            let wrapped = self.wrapped();
-            let found = self.first_confirmed(&wrapped, liveness::find_each(&wrapped, victims));
+            let found = self.wrapped().and_then(|wrapped| {
+                self.first_confirmed(&wrapped, liveness::find_each(&wrapped, victims))
+            });
             return self.beyond_the_bound(found);
         }
         let automaton = &self.subject.automaton;
@@ -38,10 +39,15 @@ impl Examiner<'_> {
         });
         let locks = victims[0].is_owed_free_locks()
             && automaton.performs(|op| matches!(op.ty, Type::Mutex | Type::RwLock));
+        let begins_by_locking = automaton.starts.iter().any(|&start| {
+            automaton.node(start).op().is_some_and(|op| op.ty == Type::Mutex && op.operand != 0)
+        });
         let assumption = format!(
             "a fair scheduler{}{}",
             if locks {
                 " that lets a waiter have a lock which is free again and again"
+            } else if begins_by_locking {
+                " that lets a thread have the mutex with which its entry begins"
             } else {
                 ""
             },
@@ -127,8 +133,9 @@ fn describe(
         format!("the wakeup for {asleep} has been missed, and no other is on its way")
     } else if kind == Failure::AbsentThread {
         let idle = those_in(Phase::Remainder);
+        let comes = if idle.starts_with("threads") { "come" } else { "comes" };
         format!(
-            "{stuck} cannot {goal} until {idle} comes out of the remainder, which need never happen"
+            "{stuck} cannot {goal} until {idle} {comes} out of the remainder, which need never happen"
         )
     } else {
         format!("{stuck} can never {goal}, whatever happens next")

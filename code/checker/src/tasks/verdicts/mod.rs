@@ -32,7 +32,7 @@ pub(super) struct Examiner<'a> {
     lead_in: Option<LeadIn>,
     clock: &'a Clock,
     past_doorway: OnceCell<Vec<bool>>,
-    wrapped: OnceCell<Rc<Graph>>,
+    wrapped: OnceCell<Option<Rc<Graph>>>,
 }
 
 impl Subject {
@@ -131,10 +131,10 @@ impl<'a> Examiner<'a> {
             )
     }
 
-    fn wrapped(&mut self) -> Rc<Graph> {
+    fn wrapped(&mut self) -> Option<Rc<Graph>> {
         let search =
-            || counters::wrapped(&mut self.subject.automaton, self.graph, self.clock).into();
-        Rc::clone(self.wrapped.get_or_init(search))
+            || counters::wrapped(&mut self.subject.automaton, self.graph, self.clock).map(Rc::new);
+        self.wrapped.get_or_init(search).clone()
     }
 
     fn bounded_names(&self) -> String {
@@ -160,7 +160,8 @@ impl<'a> Examiner<'a> {
             },
             None => Finding::unknown(format!(
                 "A thread can wait for as long as the search follows {counters}, so it cannot tell \
-                 how the wait ends. Try a copy that counts in 8 bits, which are followed all the way round."
+                 how the wait ends. Try a copy that counts in 8 bits, or modulo a small number, which is \
+                 followed all the way round."
             )),
         }
     }
@@ -184,7 +185,10 @@ impl<'a> Examiner<'a> {
         let mut bounds = Vec::from_iter(assumption);
         if graph.is_bounded() {
             let values = if graph.leaks { plan.max_blocks } else { plan.counter_values() };
-            bounds.push(format!("the first {values} values of {}", self.bounded_names()));
+            let entries = graph.reach.map(|reach| reach.entries).filter(|&entries| entries > 1);
+            let last = entries.map(|entries| format!(", which last for {entries} entries"));
+            let (names, last) = (self.bounded_names(), last.unwrap_or_default());
+            bounds.push(format!("the first {values} values of {names}{last}"));
         }
         if graph.buffer_filled {
             bounds.push(format!("store buffers of up to {} entries", plan.buffer_entries));

@@ -16,7 +16,7 @@ impl Examiner<'_> {
         let victims: Vec<_> = (0..threads).map(Victim::Acquiring).collect();
         let counts = bypass::measure(&self.subject.automaton, graph, self.past_doorway());
         if counts.witness.is_none() && self.wait_outlasts_bound(&victims) {
-            let wrapped = self.wrapped();
+            let Some(wrapped) = self.wrapped() else { return self.beyond_the_bound(None) };
             let automaton = &self.subject.automaton;
             let witness =
                 bypass::measure(automaton, &wrapped, &doorway::past_in(automaton, &wrapped))
@@ -68,6 +68,7 @@ impl Examiner<'_> {
             // There must have been values enough for every thread to queue, and for one more entry.
             let plan = graph.plan();
             let values = if graph.leaks { plan.max_blocks } else { plan.counter_values() };
+            let values = graph.reach.map_or(values, |reach| reach.entries.max(reach.changes / 4));
             trusted = u32::try_from(values.saturating_sub(victims.len() + 1)).unwrap_or(UNBOUNDED);
             let anywhere = vec![true; automaton.nodes.len()];
             if counters::wait_outlasts_bound(automaton, graph, victims, &anywhere) {
