@@ -177,6 +177,24 @@ mod with_scripts {
     }
 
     #[test]
+    fn a_fault_of_the_file_is_remembered_until_the_compiler_changes() {
+        let folder = tempfile::tempdir().unwrap();
+        let (answers, starts) = (folder.path().join("answers"), folder.path().join("starts"));
+        let body = format!("printf x >>'{}'\nexec '{PROGRAM}' \"$@\"", starts.display());
+        let checker = Checker::new(script(folder.path(), "counts", &body)).remembering(&answers);
+        let workers_started = || {
+            let error = exclusion(&checker, &(known("tas") + "const A: u8 = ();")).unwrap_err();
+            assert!(error.to_string().contains("does not compile"), "{error}");
+            fs::read(&starts).unwrap().len()
+        };
+        assert_eq!([workers_started(), workers_started()], [1, 1]);
+        let kept = fs::read_dir(&answers).unwrap().next().unwrap().unwrap().path();
+        let by_another = fs::read_to_string(&kept).unwrap().replace("release: 1.", "release: 0.");
+        fs::write(kept, by_another).unwrap();
+        assert_eq!(workers_started(), 2);
+    }
+
+    #[test]
     fn the_cache_heals() {
         let folder = tempfile::tempdir().unwrap();
         let (cache, builds) = (folder.path().join("cache"), folder.path().join("builds"));

@@ -1,14 +1,13 @@
-//! Starts workers and remembers their answers.
+//! Starts workers and takes their answers.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 use std::{env, fs};
 
-use xxhash_rust::xxh3::xxh3_128;
-
 use super::child::{self, Ended, Exit};
 use super::files::{self, Attempt, Job};
+use super::remembered::{Key, Remembered};
 use super::watchdog::{Limit, MEMORY_LIMIT, patience};
 use super::worker;
 use crate::tasks::Task;
@@ -23,7 +22,7 @@ pub struct Checker {
     worker: PathBuf,
     time_limit: Duration,
     memory_limit: u64,
-    answers: Option<PathBuf>,
+    answers: Option<Remembered>,
     sealed: bool,
     retries: bool,
 }
@@ -60,9 +59,10 @@ impl Checker {
     }
 
     /// Keeps answers in `folder`, and does not work one out again until the file, what it imports
-    /// or the checker itself has changed. Errors are not kept, nor answers that were cut short.
+    /// or the checker itself has changed. A fault of the file is kept while the compiler is the
+    /// same too. Other errors are not kept, nor answers that were cut short.
     pub fn remembering(self, folder: impl Into<PathBuf>) -> Self {
-        Self { answers: Some(folder.into()), ..self }
+        Self { answers: Some(Remembered::new(folder.into())), ..self }
     }
 
     /// Refuses a file that reads any other file, or an environment variable, while it compiles,
@@ -97,22 +97,18 @@ impl Checker {
                 allowed.end()
             )));
         }
-        let question = (crate::FINGERPRINT, T::NAME, task, source, self.sealed);
-        let key = xxh3_128(&serde_json::to_vec(&question)?);
-        let kept = self.answers.as_ref().map(|folder| folder.join(format!("{key:032x}.json")));
-        if let Some(answer) = kept.as_deref().and_then(files::load) {
-            return Ok(answer);
+        let key = Key::of(&(crate::FINGERPRINT, T::NAME, task, source, self.sealed))?;
+        let answers = self.answers.as_ref();
+        if let Some(answer) = answers.and_then(|kept| kept.recall(key, self.memory_limit)) {
+            return answer;
         }
 
         let mut attempt = self.attempt(source, task, progress)?;
         if attempt.cut_short && self.retries {
             attempt = self.attempt(source, task, progress)?;
         }
-        if let (Some(kept), Some(folder), Ok(answer)) = (kept, &self.answers, &attempt.answer)
-            && !attempt.cut_short
-        {
-            _ = fs::create_dir_all(folder);
-            _ = files::publish(&kept, answer);
+        if let Some(answers) = answers.filter(|_| !attempt.cut_short) {
+            answers.keep(key, self.memory_limit, &attempt.answer);
         }
         attempt.answer
     }

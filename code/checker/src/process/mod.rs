@@ -9,6 +9,7 @@ mod files;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod os;
+mod remembered;
 pub mod usage;
 mod watchdog;
 mod worker;

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 pub use diagnostic::{Diagnostic, Span};
 pub use model::{Extern, ModelCrate};
+pub use rustc::identity;
 
 use engine::clock::Clock;
 

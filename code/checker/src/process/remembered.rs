@@ -1,0 +1,70 @@
+//! Keeps answers between runs, each in a file that is named for all that it depends on.
+
+use std::fs;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::files;
+use crate::{Error, ErrorKind, toolchain};
+
+#[derive(Clone, Debug)]
+pub struct Remembered {
+    folder: PathBuf,
+    /// Asked for when a file's fault first matters, since another compiler may accept the file.
+    compiler: Arc<OnceLock<Option<String>>>,
+}
+
+/// Stands for a question.
+#[derive(Clone, Copy)]
+pub struct Key(u128);
+
+impl Key {
+    pub fn of(question: &impl Serialize) -> Result<Self, Error> {
+        Ok(Self(xxh3_128(&serde_json::to_vec(question)?)))
+    }
+}
+
+/// A fault of the file, and what it was found with.
+type Fault = (Error, String, u64);
+
+impl Remembered {
+    pub fn new(folder: PathBuf) -> Self {
+        Self { folder, compiler: Arc::default() }
+    }
+
+    fn compiler(&self) -> Option<&str> {
+        self.compiler.get_or_init(|| toolchain::identity().ok()).as_deref()
+    }
+
+    fn path(&self, Key(key): Key, ending: &str) -> PathBuf {
+        self.folder.join(format!("{key:032x}.{ending}"))
+    }
+
+    pub fn recall<T: DeserializeOwned>(&self, key: Key, memory: u64) -> Option<Result<T, Error>> {
+        files::load(&self.path(key, "json")).map(Ok).or_else(|| {
+            let (error, compiler, limit): Fault = files::load(&self.path(key, "fault"))?;
+            (limit == memory && compiler == self.compiler()?).then_some(Err(error))
+        })
+    }
+
+    /// Keeps an answer, or a fault of the file. A folder that cannot be written only costs time.
+    pub fn keep<T: Serialize>(&self, key: Key, memory: u64, answer: &Result<T, Error>) {
+        let make_folder = || _ = fs::create_dir_all(&self.folder);
+        match answer {
+            Ok(answer) => {
+                make_folder();
+                _ = files::publish(&self.path(key, "json"), answer);
+            }
+            Err(error) if error.kind() == ErrorKind::File => {
+                let Some(compiler) = self.compiler() else { return };
+                make_folder();
+                _ = files::publish(&self.path(key, "fault"), &(error, compiler, memory));
+            }
+            Err(_) => {}
+        }
+    }
+}
