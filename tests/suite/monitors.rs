@@ -11,7 +11,8 @@ const UNSAFE: &str = "unsafe impl Sync for Lock {}";
 #[test]
 fn a_queue_is_followed_through_all_its_values() {
     let found = finding(&case("tricky/queue_in_a_mutex"), 3, BoundedWaiting);
-    assert_eq!((found.verdict, found.bound), (Verdict::Holds, None));
+    assert_eq!(found.verdict, Verdict::Holds);
+    assert!(!found.bound.unwrap().contains("values"));
     assert_eq!(found.bypass.unwrap().after_doorway, Count::AtMost(2));
 }
 
@@ -72,4 +73,30 @@ fn a_thread_that_is_blocked_at_its_first_step_is_waiting() {
         "Kept {\n        std::mem::forget(self.0.lock());\n        Kept",
     ) + "pub struct Kept; impl Drop for Kept { fn drop(&mut self) {} }";
     assert_eq!(finding(&lock, 2, Progress).kind, Some(Failure::Deadlock));
+}
+
+#[test]
+fn a_count_inside_the_mutex_is_taken_round() {
+    for modulus in [32, 256, 500] {
+        let lock = case("tricky/tickets_in_a_mutex")
+            .replace("tickets.next += 1", &format!("tickets.next = (mine + 1) % {modulus}"))
+            .replace(
+                "self.tickets.lock().unwrap().serving += 1",
+                &format!("let mut now = self.tickets.lock().unwrap(); now.serving = (now.serving + 1) % {modulus}"),
+            );
+        assert_eq!(finding(&lock, 2, Exclusion).verdict, Verdict::Holds, "{modulus}");
+        let compares = lock.replace("serving != mine", "serving < mine");
+        assert_eq!(finding(&compares, 2, Exclusion).kind, Some(Failure::TwoInside), "{modulus}");
+    }
+}
+
+#[test]
+fn an_item_that_is_pushed_after_an_atomic_store_is_seen() {
+    let lock = case("tricky/queue_in_a_cell");
+    assert_eq!(finding(&lock, 3, Exclusion).verdict, Verdict::Holds);
+    let forgets = lock.replace("None => line.is_held = false,", "None => {}").replace(
+        "match line.waiters.pop_front()",
+        "line.is_held = line.waiters.len() == 1; match line.waiters.pop_front()",
+    );
+    assert_eq!(finding(&forgets, 3, Exclusion).kind, Some(Failure::TwoInside));
 }

@@ -4,6 +4,7 @@
 
 use std::cell::Cell;
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 /// Asking for processor time costs a system call, so the answer is used for this long.
@@ -19,6 +20,8 @@ pub struct Clock {
     deadline: Duration,
     /// The file that the waiting process reads.
     status: Option<PathBuf>,
+    /// Whether this clock, or one that shares its time, has been seen to run out.
+    ran_out: Rc<Cell<bool>>,
     next_reading: Cell<Instant>,
     next_report: Cell<Instant>,
 }
@@ -30,6 +33,7 @@ impl Clock {
             charged,
             deadline: charged().saturating_add(limit),
             status,
+            ran_out: Rc::default(),
             next_reading: Cell::new(now),
             next_report: Cell::new(now + REPORT_EVERY),
         }
@@ -41,9 +45,20 @@ impl Clock {
         Self::new(|| Duration::ZERO, Duration::MAX, None)
     }
 
+    /// A clock that runs out when `part` of what is left has gone.
+    pub fn share(&self, part: f64) -> Self {
+        let spared = self.remaining().mul_f64(1.0 - part);
+        Self { deadline: self.deadline.saturating_sub(spared), ..self.clone() }
+    }
+
     /// The processor time that is left.
     pub fn remaining(&self) -> Duration {
         self.deadline.saturating_sub((self.charged)())
+    }
+
+    /// Whether more time might have given another answer.
+    pub fn has_cut_short(&self) -> bool {
+        self.ran_out.get() || self.remaining().is_zero()
     }
 
     /// Whether time is up. Now and then this also publishes what `status` says.
@@ -57,7 +72,9 @@ impl Clock {
             _ = std::fs::write(path, status());
         }
         let expired = self.remaining().is_zero();
-        if !expired {
+        if expired {
+            self.ran_out.set(true);
+        } else {
             self.next_reading.set(now + READ_EVERY);
         }
         expired

@@ -93,6 +93,6 @@ fn serve<T: Task>(job: &Job, folder: &Path) -> Result<(), Error> {
         let file = CompiledFile { source, compiled, clock: clock.clone() };
         task.answer(&file, &so_far)
     };
-    let attempt = Attempt { answer: work(), cut_short: clock.remaining().is_zero() };
+    let attempt = Attempt { answer: work(), cut_short: clock.has_cut_short() };
     files::publish(&folder.join(files::ANSWER), &attempt)
 }

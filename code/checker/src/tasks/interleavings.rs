@@ -10,7 +10,7 @@ use engine::clock::Clock;
 use engine::explore::graph::{Cutoff, Graph};
 use engine::explore::plan::Memory;
 use engine::explore::strategy::{Scope, Strategy};
-use engine::explore::{long_run, seeded};
+use engine::explore::{long_run, seeded, wander};
 
 use super::Subject;
 use super::verdicts::Examiner;
@@ -19,6 +19,9 @@ use crate::findings::{Finding, Property, Schedule, Verdict};
 
 /// The most states of a search in which only some threads take part.
 const FEWER_THREADS_STATES: usize = 2_000_000;
+
+/// The part of the time that the search of all the threads may take. The rest is for fewer.
+const MAIN_SEARCH_SHARE: f64 = 0.8;
 
 pub struct Explored {
     pub findings: BTreeMap<Property, Finding>,
@@ -77,7 +80,9 @@ impl<'a> Explorer<'a> {
     ) -> Result<Explored, Error> {
         let exclusion_only = properties == [Property::Exclusion];
         let scope = Scope { exclusion_only, ..Scope::whole(&subject.automaton, memory) };
-        let graph = self.strategy.search(&mut subject.automaton, scope, self.clock);
+        let clock =
+            self.clock.share(if scope.active_threads > 2 { MAIN_SEARCH_SHARE } else { 1.0 });
+        let graph = self.strategy.search(&mut subject.automaton, scope, &clock);
         subject.vouch_for(())?;
         let partial = graph.is_too_big() || graph.is_bounded();
         let has_counter = !graph.bounded_cells.is_empty()
@@ -105,7 +110,9 @@ impl<'a> Explorer<'a> {
 
         if partial {
             self.with_fewer_threads(subject, scope, &mut explored);
-            if has_counter && memory == Memory::Sc {
+            if memory == Memory::Sc && subject.automaton.is_entangled {
+                self.on_a_random_schedule(subject, &mut explored);
+            } else if memory == Memory::Sc && has_counter {
                 self.after_a_long_run(subject, &mut explored);
             }
             for (&property, finding) in &explored.findings {
@@ -127,11 +134,18 @@ impl<'a> Explorer<'a> {
         }
     }
 
+    /// Goes far beyond the bound, on one schedule.
+    fn on_a_random_schedule(&mut self, subject: &mut Subject, explored: &mut Explored) {
+        if !explored.unrefuted().is_empty() {
+            let graph = wander::search(&mut subject.automaton, self.clock);
+            explored.revise(&mut Examiner::new(subject, &graph, None, self.clock), &graph, false);
+        }
+    }
+
     /// Lets the first thread that moves a counter on by itself take it round sixteen bits, and
     /// searches on from there.
     fn after_a_long_run(&mut self, subject: &mut Subject, explored: &mut Explored) {
-        // Each step from there would have to be learnt by making the whole run again.
-        if explored.unrefuted().is_empty() || subject.automaton.is_entangled {
+        if explored.unrefuted().is_empty() {
             return;
         }
         let threads = 0..subject.automaton.threads();

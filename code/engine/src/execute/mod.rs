@@ -75,6 +75,8 @@ struct Thread {
     last_site: Site,
     /// Loop heads passed since the last step.
     idle_rounds: u32,
+    /// The digest at the last of those whose number is a power of two.
+    idle_landmark: Digest,
     /// What has been added to the step in progress.
     effects: Vec<Op>,
     printed: String,
@@ -85,6 +87,8 @@ struct Thread {
     borrowed: Vec<Bytes>,
     /// The data of the locks that it holds.
     held: Vec<Bytes>,
+    /// It has come to the head of a loop since it took the last of them.
+    loops_holding: bool,
     /// The frames that its scoped threads may borrow from.
     lent: Range<usize>,
     /// Its blocks, each with the count of its releasing operations at the time.
@@ -106,12 +110,14 @@ impl Thread {
             before_await: Digest::START,
             last_site: Site::default(),
             idle_rounds: 0,
+            idle_landmark: Digest::START,
             effects: Vec::new(),
             printed: String::new(),
             keeps_nothing: true,
             windows: Vec::new(),
             borrowed: Vec::new(),
             held: Vec::new(),
+            loops_holding: false,
             lent: 0..0,
             made: Vec::new(),
             releases: 0,
@@ -256,6 +262,8 @@ impl Executor {
             thread.phase = Phase::Entry;
         }
         Stop {
+            spins_holding: thread.loops_holding
+                && matches!(&pause, Pause::Op(op) if op.is_access() && op.reads()),
             pause,
             effects: std::mem::take(&mut thread.effects),
             digest: thread.local.digest,

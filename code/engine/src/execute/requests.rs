@@ -49,6 +49,7 @@ impl Executor {
             Request::Hold(bytes, holds) => {
                 thread.held.retain(|held| *held != bytes);
                 thread.held.extend(holds.then_some(bytes));
+                thread.loops_holding = false;
                 self.expose(bytes);
                 self.overlook(slot, bytes);
             }
@@ -219,6 +220,20 @@ impl Executor {
         let thread = &mut self.threads[slot];
         let site = thread.local.head(record, variables);
         thread.idle_rounds += 1;
+        thread.loops_holding = !thread.held.is_empty();
+        // A loop that watches the data of a lock which it holds takes no step, yet spins like any
+        // other. With unsafe code or a variable left out, the digest may not show all that could end it.
+        if thread.loops_holding
+            && thread.idle_rounds > 1
+            && thread.local.digest == thread.idle_landmark
+            && !self.in_setup
+            && !self.options.has_unsafe_code
+            && self.layout.borrow().left_out.is_empty()
+        {
+            return self.step(slot, Op::bare(Kind::Survey, site)).map(drop);
+        } else if thread.idle_rounds.is_power_of_two() {
+            thread.idle_landmark = thread.local.digest;
+        }
         if thread.idle_rounds > MAX_IDLE_ROUNDS { Err(Pause::Endless(site)) } else { Ok(()) }
     }
 

@@ -83,7 +83,20 @@ impl Executor {
     }
 
     fn record(&mut self, slot: usize, bytes: Bytes, ty: Type, site: Site, announce: bool) {
-        let version = self.version(self.contents(bytes));
+        self.record_part(slot, bytes, bytes, ty, site, announce);
+    }
+
+    /// Records a write of `bytes`, with the version of all that `whole` holds and owns.
+    fn record_part(
+        &mut self,
+        slot: usize,
+        bytes: Bytes,
+        whole: Bytes,
+        ty: Type,
+        site: Site,
+        announce: bool,
+    ) {
+        let version = self.version(self.contents(whole));
         let effects = &mut self.threads[slot].effects;
         effects.extend(announce.then(|| Op { operand: 1, ..plain(Kind::Write, bytes, ty, site) }));
         effects.push(Op { operand: version, ..plain(Kind::Record, bytes, ty, site) });
@@ -118,7 +131,11 @@ impl Executor {
                     self.record(slot, bytes, ty, site, false)
                 }
                 (Some(Touch::Lend), _) if owned_changed => self.record(slot, bytes, ty, site, true),
-                (_, Some(part)) if !is_guarded => self.record(slot, part, ty, site, true),
+                (_, Some(part)) if !is_guarded => {
+                    // A length that has changed stands for the item that came with it.
+                    let whole = if ty == Type::Hidden { part } else { bytes };
+                    self.record_part(slot, part, whole, ty, site, true)
+                }
                 (None, None) if owned_changed && !is_guarded => {
                     self.record(slot, bytes, ty, site, false)
                 }

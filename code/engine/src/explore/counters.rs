@@ -8,7 +8,7 @@ use super::graph::{Graph, StateId};
 use super::liveness::Victim;
 use super::plan::{CounterBound, Plan};
 use super::reach::levels;
-use crate::abi::Kind;
+use crate::abi::{Kind, Op};
 use crate::clock::Clock;
 use crate::subject::automaton::{Action, Automaton, Phase};
 
@@ -54,17 +54,20 @@ fn still_waiting(automaton: &Automaton, graph: &Graph, past: &[bool]) -> Vec<boo
             *leads_to_a_wait[from as usize].get_or_insert(false) |= waits[to as usize];
         }
         for (index, node) in automaton.nodes.iter().enumerate() {
-            waits[index] &= leads_to_a_wait[index] != Some(false)
-                || node.op().is_none_or(|op| {
-                    use Kind::*;
-                    !matches!(
-                        op.kind,
-                        Load | Store | Add | Sub | Fence | Commit | WakeOne | WakeAll | Unpark
-                    ) && !(op.kind == AwaitOne || op.kind == Await && op.operand == 0)
-                });
+            waits[index] &=
+                leads_to_a_wait[index] != Some(false) || !node.op().is_some_and(always_completes);
         }
     }
     past.iter().zip(waits).map(|(past, waits)| *past && waits).collect()
+}
+
+/// Whether an operation can neither block nor fail.
+fn always_completes(op: &Op) -> bool {
+    use Kind::*;
+    matches!(
+        op.kind,
+        Load | Store | Add | Sub | Fence | Commit | WakeOne | WakeAll | Unpark | AwaitOne
+    ) || op.kind == Await && op.operand == 0
 }
 
 /// The most times that the level rises in a wait that runs into the bound, counting that as one.

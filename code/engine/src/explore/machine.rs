@@ -21,6 +21,8 @@ pub struct Machine {
     pub memories: Memories,
     /// The edges of the automata that have been taken.
     taken: FxHashMap<(NodeId, Reply), NodeId>,
+    /// No other edge may be taken.
+    pub(super) repeats_only: bool,
     /// A read has returned a value for which the plan's reduction is not exact.
     pub outran_reduction: bool,
     /// For each wide cell, the order in which its values turned up.
@@ -33,6 +35,7 @@ impl Machine {
             plan,
             memories: Memories::new(),
             taken: FxHashMap::default(),
+            repeats_only: false,
             outran_reduction: false,
             ranks: Vec::new(),
         }
@@ -71,6 +74,8 @@ impl Machine {
         if let Some(&next) = self.taken.get(&(node, reply)) {
             history.iter_mut().for_each(|history| history.push(node, reply));
             return Ok(next);
+        } else if self.repeats_only {
+            return Err(Halt::Blocked);
         }
         let mut next = match history {
             Some(history) => automaton.next(history, node, reply),
@@ -148,18 +153,22 @@ impl Machine {
     }
 
     /// Whether a thread leaves its remainder only to wait, since its first step is blocked by
-    /// something that is held between calls. A lock that is held for a moment within another's call
-    /// is taken to come free, and the thread's wait to begin when it has had it.
+    /// something that is held between calls, or by a thread that is itself waiting. A lock that is
+    /// held for a moment is taken to come free, and the thread's wait to begin when it has had it.
     pub(super) fn arrives(&self, automaton: &Automaton, state: &State, thread: usize) -> bool {
-        let node = automaton.node(state.nodes[thread]);
+        let node = |thread: usize| automaton.node(state.nodes[thread]);
         let word = |cell| self.memories.read(&automaton.cells, state.memory, cell);
-        let is_in_a_call = |other: usize| {
-            matches!(automaton.node(state.nodes[other]).phase, Phase::Entry | Phase::Exit)
+        let is_blocked = |thread| {
+            matches!(node(thread).action, Action::Op(op, cell)
+                if op.kind == Kind::Await && op.replies_to_await(word(cell)).iter().all(|reply| reply.spurious))
         };
-        node.phase == Phase::Remainder
-            && matches!(node.action, Action::Op(op, cell)
-                if op.kind == Kind::Await && op.replies_to_await(word(cell)).is_empty())
-            && !(0..automaton.threads()).any(is_in_a_call)
+        let is_busy = |other| {
+            matches!(node(other).phase, Phase::Entry | Phase::Exit)
+                && !(is_blocked(other) || state.is_asleep(other) || node(other).spins_holding)
+        };
+        node(thread).phase == Phase::Remainder
+            && is_blocked(thread)
+            && !(0..automaton.threads()).any(is_busy)
     }
 
     /// The moves worth trying. Those that need no luck come first. A thread that is blocked has

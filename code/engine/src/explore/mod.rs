@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | one step | `state`, `memory`, `machine`, `step` |
 //! | one search | `plan`, `search`, `state_set`, `graph` |
-//! | which searches to make | `strategy`, `sample`, `reach`, `long_run`, `seeded` |
+//! | which searches to make | `strategy`, `sample`, `reach`, `long_run`, `seeded`, `wander` |
 //! | reading a graph | `components`, `liveness`, `stall`, `spinning`, `doorway`, `bypass`, `counters`, `growth` |
 //! | running the real code | `replay`, `far_rounds`, `rehearse` |
 
@@ -34,3 +34,4 @@ pub mod state;
 mod state_set;
 mod step;
 pub mod strategy;
+pub mod wander;

@@ -70,6 +70,7 @@ impl Sample {
 
     /// Returns whether this tells anything new.
     fn record(&mut self, automaton: &Automaton, cell: CellId, value: u64) -> bool {
+        let value = automaton.cells[cell as usize].growing_part(value);
         let values = self.written.entry(cell).or_default();
         let wide = automaton.cells[cell as usize].is_wide();
         let room = if wide { COUNTER_EVIDENCE } else { 256 };

@@ -60,7 +60,14 @@ struct Search<'a> {
 
 impl Graph {
     pub fn search(automaton: &mut Automaton, plan: Plan, clock: &Clock) -> Self {
-        let mut machine = Machine::new(plan);
+        Self::search_with(automaton, Machine::new(plan), clock)
+    }
+
+    pub(super) fn search_with(
+        automaton: &mut Automaton,
+        mut machine: Machine,
+        clock: &Clock,
+    ) -> Self {
         let start = machine.start(automaton);
         let mut states = StateSet::new();
         states.insert(&start, StateSet::hash(&start));

@@ -62,6 +62,8 @@ pub struct Node {
     pub way: WayIn,
     /// Its edges can be learnt only by running a whole schedule, as it has data from other threads.
     pub is_entangled: bool,
+    /// See [`Stop::spins_holding`](super::Stop::spins_holding).
+    pub spins_holding: bool,
     pub(super) call: Call,
     /// The state in which the real code pauses. There is none for a further effect of a step.
     pub(super) digest: Option<Digest>,

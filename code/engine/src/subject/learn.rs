@@ -318,7 +318,7 @@ impl Automaton {
         parent: Option<(NodeId, Reply)>,
         stop: &Stop,
     ) -> NodeId {
-        let &Stop { phase, way, .. } = stop;
+        let &Stop { phase, way, spins_holding, .. } = stop;
         // A digest of local state could equal this only by a 128-bit coincidence.
         let digest = if let Pause::Returned(result) = stop.pause {
             Digest(result.into())
@@ -363,6 +363,7 @@ impl Automaton {
             action,
             way,
             is_entangled,
+            spins_holding,
             call,
             digest: Some(digest),
             parent,

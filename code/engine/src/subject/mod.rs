@@ -66,6 +66,8 @@ pub struct Stop {
     pub way: WayIn,
     /// In a remainder: the thread is just as it was at the start.
     pub keeps_nothing: bool,
+    /// It is about to read an atomic, in a loop that it goes round with one of `std`'s locks held.
+    pub spins_holding: bool,
 }
 
 /// Code that can be run from the start as often as is needed.

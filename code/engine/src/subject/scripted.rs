@@ -64,6 +64,7 @@ impl<S: Script> Scripted<S> {
             phase: *phase,
             way: WayIn::default(),
             keeps_nothing: true,
+            spins_holding: false,
         }
     }
 }

@@ -39,14 +39,11 @@ impl Examiner<'_> {
         });
         let locks = victims[0].is_owed_free_locks()
             && automaton.performs(|op| matches!(op.ty, Type::Mutex | Type::RwLock));
-        let begins_by_locking = automaton.starts.iter().any(|&start| {
-            automaton.node(start).op().is_some_and(|op| op.ty == Type::Mutex && op.operand != 0)
-        });
         let assumption = format!(
             "a fair scheduler{}{}",
             if locks {
                 " that lets a waiter have a lock which is free again and again"
-            } else if begins_by_locking {
+            } else if self.begins_by_locking() {
                 " that lets a thread have the mutex with which its entry begins"
             } else {
                 ""

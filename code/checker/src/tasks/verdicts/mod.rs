@@ -8,7 +8,7 @@ mod waiting;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use engine::abi::{Kind, Order};
+use engine::abi::{Kind, Order, Type};
 use engine::clock::Clock;
 use engine::explore::graph::{Cutoff, Graph};
 use engine::explore::growth::{self, Growth};
@@ -89,6 +89,14 @@ impl<'a> Examiner<'a> {
         }
     }
 
+    /// A thread is not yet taken to wait while others hold such a mutex for moments at a time.
+    fn begins_by_locking(&self) -> bool {
+        let automaton = &self.subject.automaton;
+        automaton.starts.iter().any(|&start| {
+            automaton.node(start).op().is_some_and(|op| op.ty == Type::Mutex && op.operand != 0)
+        })
+    }
+
     fn is_a_program(&self) -> bool {
         self.subject.automaton.shape == Shape::Main
     }
@@ -160,8 +168,12 @@ impl<'a> Examiner<'a> {
             },
             None => Finding::unknown(format!(
                 "A thread can wait for as long as the search follows {counters}, so it cannot tell \
-                 how the wait ends. Try a copy that counts in 8 bits, or modulo a small number, which is \
-                 followed all the way round."
+                 how the wait ends. Try a copy {}",
+                match self.graph.bounds_only_numbers(&self.subject.automaton) {
+                    true =>
+                        "that counts in 8 bits, or modulo a small number, which is followed all the way round.",
+                    false => "that keeps less there, and counts modulo a small number such as 4.",
+                }
             )),
         }
     }

@@ -37,7 +37,9 @@ impl Examiner<'_> {
                 let start = start.unwrap_or_default();
                 self.nothing_found(
                     &format!("Others enter {doorway} after a thread's doorway{start}."),
-                    None,
+                    self.begins_by_locking().then(|| {
+                        "that a thread's entry begins when it first has the mutex".to_owned()
+                    }),
                 )
             }
         };
