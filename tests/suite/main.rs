@@ -9,6 +9,7 @@ mod faults;
 mod format_1;
 mod grading;
 mod hard_locks;
+mod kept_references;
 mod locks;
 mod loom_chapter;
 mod machine;

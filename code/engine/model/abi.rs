@@ -242,6 +242,8 @@ pub enum Request {
     Append(Op),
     /// Says that the thread is about to use plain memory.
     Touch(Bytes, Touch, Type, Site),
+    /// Announces the use of a reference that was taken earlier, and may have come from a cell.
+    Reuse(Bytes, Touch, Site),
     /// Says that the thread has finished writing a `Cell`.
     Written(Bytes),
     /// Says that the thread may change memory that a primitive protects, or that it has stopped.

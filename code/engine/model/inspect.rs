@@ -258,6 +258,14 @@ impl<T: ?Sized> ViaBytes for &Probe<'_, T> {
     }
 }
 
+/// What the probes for a lock's data and for a kept reference find in any other value.
+pub trait ViaNothing: Sized {
+    fn introduce(self) {}
+    fn reuse(self) {}
+}
+
+impl<T: ?Sized> ViaNothing for &Probe<'_, T> {}
+
 macro_rules! words {
     ($($ty:ty: |$value:ident| $words:expr;)*) => {$(
         impl Inspect for $ty {

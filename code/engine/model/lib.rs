@@ -34,11 +34,13 @@ pub mod model {
     pub use crate::client::*;
     pub use crate::fold::{Loop, has_drop};
     pub use crate::host::refuse;
-    pub use crate::inspect::{Inspect, Probe, ViaBytes, ViaInspect, ViaReference, Walk};
-    pub use crate::plain::{boxed, boxed_default, place, through};
+    pub use crate::inspect::{
+        Inspect, Probe, ViaBytes, ViaInspect, ViaNothing, ViaReference, Walk,
+    };
+    pub use crate::plain::{ViaKept, boxed, boxed_default, place, through};
     pub use crate::print::{begin_print, print};
     pub use crate::summaries::{Semaphore, WaitQueue};
-    pub use crate::sync::describe::{ViaDescriber, ViaNothing};
+    pub use crate::sync::describe::ViaDescriber;
     pub use crate::thread::spawn::spawn_unchecked;
 }
 

@@ -6,7 +6,7 @@ use quote::ToTokens;
 use syn::visit::{self, Visit};
 
 use super::pacing::Pacing;
-use super::{pacers, tail_calls};
+use super::{kept, pacers, tail_calls};
 use crate::source::tokens::identifiers;
 
 #[derive(Default)]
@@ -17,6 +17,8 @@ pub struct FileFacts {
     pub pausers: HashSet<String>,
     /// Those of their structs that only time pauses.
     pub pacers: HashSet<String>,
+    /// Those of their functions that may return a reference to the inside of a cell.
+    pub lenders: HashSet<String>,
     pub macros: HashSet<String>,
     pub structs: HashSet<String>,
     pub mutable_statics: HashSet<String>,
@@ -54,6 +56,9 @@ impl FileFacts {
     }
 
     fn function(&mut self, signature: &syn::Signature, body: &syn::Block) {
+        if kept::lends_a_cell(signature, body) {
+            self.lenders.insert(signature.ident.to_string());
+        }
         let callees = tail_calls::find(signature, body).into_iter().map(|call| call.callee);
         self.tail_calls.entry(signature.ident.to_string()).or_default().extend(callees);
     }

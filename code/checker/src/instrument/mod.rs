@@ -5,6 +5,7 @@ mod bindings;
 pub mod edits;
 pub mod facts;
 mod functions;
+mod kept;
 mod loops;
 mod pacers;
 mod pacing;
@@ -57,6 +58,8 @@ struct Function {
     bindings: Bindings,
     pacing: Pacing,
     is_unsafe: bool,
+    /// The variables that may hold a reference to the inside of a cell.
+    kept: BTreeSet<String>,
     /// Where its recursive last acts are.
     tail_calls: Vec<std::ops::Range<usize>>,
 }
@@ -198,6 +201,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     }
 
     fn visit_stmt(&mut self, stmt: &'ast Stmt) {
+        self.announce_kept(stmt);
         match stmt {
             Stmt::Expr(expr, _)
                 if self.function.pacing.only_pauses(expr) && !self.function.is_unsafe => {}
@@ -213,6 +217,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
                 local.init.iter().for_each(|init| self.visit_local_init(init));
                 self.function.bindings.bind(&local.pat);
                 self.name_variables(local);
+                self.note_kept(local);
             }
             // One of the file's macros may declare any variable that it is given.
             Stmt::Macro(call)

@@ -9,9 +9,11 @@ use super::{Mutex, RwLock};
 use crate::host::{thread, version};
 use crate::inspect::{Inspect, Probe, Walk};
 
+type Describe = unsafe fn(*const (), &mut Walk);
+
 /// Walks the data of the lock that holds it.
 #[derive(Clone)]
-pub(super) struct Describer(Cell<Option<unsafe fn(*const (), &mut Walk)>>);
+pub(super) struct Describer(Cell<Option<Describe>>);
 
 impl Describer {
     pub const fn none() -> Self {
@@ -55,10 +57,3 @@ impl<T: Inspect> ViaDescriber for &&Probe<'_, RwLock<T>> {
         self.0.describer.learn::<T>();
     }
 }
-
-/// And this otherwise.
-pub trait ViaNothing: Sized {
-    fn introduce(self) {}
-}
-
-impl<T: ?Sized> ViaNothing for &Probe<'_, T> {}

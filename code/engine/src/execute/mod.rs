@@ -85,6 +85,8 @@ struct Thread {
     windows: Vec<windows::Window>,
     /// What it has only read through raw pointers.
     borrowed: Vec<Bytes>,
+    /// What it has touched since it last changed anything shared, or came to the head of a loop.
+    just_touched: Vec<Bytes>,
     /// The data of the locks that it holds.
     held: Vec<Bytes>,
     /// It has come to the head of a loop since it took the last of them.
@@ -116,6 +118,7 @@ impl Thread {
             keeps_nothing: true,
             windows: Vec::new(),
             borrowed: Vec::new(),
+            just_touched: Vec::new(),
             held: Vec::new(),
             loops_holding: false,
             lent: 0..0,

@@ -41,6 +41,11 @@ impl Executor {
             }
             Request::Append(op) => self.append(slot, op)?,
             Request::Touch(bytes, how, ty, site) => return self.touch(slot, bytes, how, ty, site),
+            Request::Reuse(bytes, how, site) => {
+                if self.may_have_handed_on(slot, bytes) {
+                    return self.touch(slot, bytes, how, Type::Plain, site);
+                }
+            }
             Request::Written(bytes) => {
                 self.flush(slot, Some(bytes));
                 self.threads[slot].windows.retain(|window| window.bytes != bytes);
@@ -198,6 +203,7 @@ impl Executor {
         (thread.keeps_nothing, thread.releases, thread.last_site) = (kept == 0, 0, Site::default());
         thread.windows.clear();
         thread.borrowed.clear();
+        thread.just_touched.clear();
         thread.made.clear();
     }
 
@@ -220,6 +226,7 @@ impl Executor {
         let thread = &mut self.threads[slot];
         let site = thread.local.head(record, variables);
         thread.idle_rounds += 1;
+        thread.just_touched.clear();
         thread.loops_holding = !thread.held.is_empty();
         // A loop that watches the data of a lock which it holds takes no step, yet spins like any
         // other. With unsafe code or a variable left out, the digest may not show all that could end it.
@@ -341,6 +348,7 @@ impl Executor {
         if let Some(base) = self.threads[slot].local.repeats(op) {
             let state = self.whole_state_at(slot, base).with(self.belongings(slot));
             self.threads[slot].local.digest = base.and(state).mark(Mark::Head);
+            self.threads[slot].just_touched.clear();
         }
     }
 
@@ -404,6 +412,9 @@ impl Executor {
             ..plain(kind, bytes, ty, site)
         };
         let step = self.step(slot, op);
+        if self.options.has_unsafe_code {
+            self.threads[slot].just_touched.push(bytes);
+        }
         self.threads[slot].pending = Pending::Touch(bytes, how, ty, self.known(slot, site));
         step
     }

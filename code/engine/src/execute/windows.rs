@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::digest::Digest;
-use super::{Executor, Thread};
+use super::{Executor, Thread, raw};
 use crate::abi::{Bytes, Kind, Op, Site, Touch, Type};
 
 /// How much is taken to lie behind a number that points into a stack.
@@ -149,6 +149,18 @@ impl Executor {
     /// The thread is about to change something shared, after which what it has written may be another's.
     pub(super) fn hand_on(&mut self, slot: usize) {
         self.threads[slot].windows.iter_mut().for_each(|window| window.deep = None);
+        self.threads[slot].just_touched.clear();
+    }
+
+    /// Whether the thread has had these bytes through a raw pointer, and they may be another's by
+    /// now. A reference to something with atomics in it is usually kept only to reach those.
+    pub(super) fn may_have_handed_on(&self, slot: usize, bytes: Bytes) -> bool {
+        let Thread { windows, borrowed, just_touched, .. } = &self.threads[slot];
+        let opened = windows.iter().filter(|window| window.ty == Type::Plain);
+        bytes.length > 0
+            && opened.map(|window| &window.bytes).chain(borrowed).any(|had| had.covers(bytes))
+            && !just_touched.iter().any(|touched| touched.covers(bytes))
+            && !bytes.words().any(|word| raw::is_tag(word.1))
     }
 
     /// If `op` stores a pointer to what the thread has made, makes known what is there.

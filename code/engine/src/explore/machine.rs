@@ -164,9 +164,10 @@ impl Machine {
         };
         let is_busy = |other| {
             matches!(node(other).phase, Phase::Entry | Phase::Exit)
+                && !node(other).is_at_the_door
                 && !(is_blocked(other) || state.is_asleep(other) || node(other).spins_holding)
         };
-        node(thread).phase == Phase::Remainder
+        (node(thread).phase == Phase::Remainder || node(thread).is_at_the_door)
             && is_blocked(thread)
             && !(0..automaton.threads()).any(is_busy)
     }
@@ -237,6 +238,7 @@ impl Machine {
             let node = automaton.node(state.nodes[thread]);
             match node.phase {
                 Phase::Remainder => status.obliged &= !Move::step(thread).actor(),
+                Phase::Entry if node.is_at_the_door => {}
                 Phase::Entry if node.way.entrance.tries => status.trying |= 1 << thread,
                 Phase::Entry => {
                     status.acquiring |= 1 << thread;

@@ -62,6 +62,9 @@ pub struct Node {
     pub way: WayIn,
     /// Its edges can be learnt only by running a whole schedule, as it has data from other threads.
     pub is_entangled: bool,
+    /// The thread has chosen its way in, and is about to lock a mutex as its first step. As in a
+    /// remainder, it is not yet waiting.
+    pub is_at_the_door: bool,
     /// See [`Stop::spins_holding`](super::Stop::spins_holding).
     pub spins_holding: bool,
     pub(super) call: Call,

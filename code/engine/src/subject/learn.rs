@@ -105,7 +105,7 @@ impl Automaton {
         *self.learner.finally.insert(first)
     }
 
-    /// The twin of a node in a remainder, at which the thread has begun its entry code.
+    /// The twin of a node in a remainder or at the door, at which the thread has begun its entry code.
     pub fn in_entry(&self, resting: NodeId) -> NodeId {
         resting + 1
     }
@@ -357,12 +357,20 @@ impl Automaton {
             }
         };
         let parent = parent.filter(|_| !starts_over);
+        let has_chosen = parent.map(|step| self.node(step.0)).is_some_and(|before| {
+            before.phase == Phase::Remainder
+                && before.op().is_some_and(|op| op.kind == Kind::Choose && op.site.line == 0)
+        });
+        let is_at_the_door = has_chosen
+            && phase == Phase::Entry
+            && matches!(&action, Action::Op(op, _) if op.locks_a_mutex());
         let node = self.add(Node {
             thread,
             phase,
             action,
             way,
             is_entangled,
+            is_at_the_door,
             spins_holding,
             call,
             digest: Some(digest),
@@ -371,8 +379,9 @@ impl Automaton {
         });
         self.learner.by_state.insert((thread, call, phase, digest), node);
         // The entry code may loop back to its first step, and its node for that is always the next.
-        if phase == Phase::Remainder {
-            let twin = self.add(Node { phase: Phase::Entry, ..*self.node(node) });
+        if phase == Phase::Remainder || is_at_the_door {
+            let twin =
+                self.add(Node { phase: Phase::Entry, is_at_the_door: false, ..*self.node(node) });
             self.learner.by_state.insert((thread, call, Phase::Entry, digest), twin);
         }
         node

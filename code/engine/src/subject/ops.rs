@@ -82,6 +82,10 @@ impl Op {
         matches!(self.kind, Kind::Await | Kind::AwaitOne | Kind::Commit)
     }
 
+    pub fn locks_a_mutex(&self) -> bool {
+        self.kind == Kind::Await && self.ty == Type::Mutex && self.operand != 0
+    }
+
     /// Whether its address is that of an atomic or a primitive.
     pub fn is_on_an_object(&self) -> bool {
         self.is_access()

@@ -8,7 +8,7 @@ mod waiting;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use engine::abi::{Kind, Order, Type};
+use engine::abi::{Kind, Op, Order};
 use engine::clock::Clock;
 use engine::explore::graph::{Cutoff, Graph};
 use engine::explore::growth::{self, Growth};
@@ -17,6 +17,7 @@ use engine::explore::long_run::LeadIn;
 use engine::explore::replay::Claim;
 use engine::explore::{counters, doorway, spinning};
 use engine::subject::Shape;
+use indexmap::IndexSet;
 
 use super::Subject;
 use crate::findings::{Failure, Finding, Property, Schedule};
@@ -92,9 +93,9 @@ impl<'a> Examiner<'a> {
     /// A thread is not yet taken to wait while others hold such a mutex for moments at a time.
     fn begins_by_locking(&self) -> bool {
         let automaton = &self.subject.automaton;
-        automaton.starts.iter().any(|&start| {
-            automaton.node(start).op().is_some_and(|op| op.ty == Type::Mutex && op.operand != 0)
-        })
+        let mut first_steps =
+            automaton.starts.iter().filter_map(|&start| automaton.node(start).op());
+        first_steps.any(Op::locks_a_mutex) || automaton.nodes.iter().any(|node| node.is_at_the_door)
     }
 
     fn is_a_program(&self) -> bool {
@@ -150,7 +151,7 @@ impl<'a> Examiner<'a> {
         let cells = self.graph.bounded_cells.iter();
         let cells = cells.map(|&cell| format!("`{}`", names.cell(automaton, cell)));
         let boxes = self.graph.leaks.then(|| "the count of boxes".to_owned());
-        cells.chain(boxes).collect::<Vec<_>>().join(", ")
+        Vec::from_iter(cells.chain(boxes).collect::<IndexSet<_>>()).join(", ")
     }
 
     /// The verdict when a wait can outlast the bound on a counter, given the failure that wrapping
