@@ -61,6 +61,7 @@ fn how_a_file_was_saved_changes_nothing() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn a_loop_that_the_checker_cannot_see_ends_at_the_time_limit() {
     let folder = tempfile::tempdir().unwrap();
     write(

@@ -147,6 +147,7 @@ mod with_scripts {
     }
 
     #[test]
+    #[ignore = "slow; .ci/run runs it"]
     fn a_pause_does_not_count() {
         let folder = tempfile::tempdir().unwrap();
         let pause = "[ -e \"$here/paused\" ] || { touch \"$here/paused\"; kill -STOP $PPID; sleep 6; kill -CONT $PPID; }";
@@ -177,6 +178,23 @@ mod with_scripts {
     }
 
     #[test]
+    fn shared_builds_are_made_once_for_each_text() {
+        let folder = tempfile::tempdir().unwrap();
+        let count = "case \"$*\" in *cdylib*) printf x >>\"$0.builds\";; esac\nexec rustc \"$@\"";
+        let rustc = script(folder.path(), "counts", count);
+        let worker = format!("RUSTC='{}' exec '{PROGRAM}' \"$@\"", rustc.display());
+        let checker = Checker::new(script(folder.path(), "worker", &worker)).sharing_builds();
+        let verdict = |name| {
+            exclusion(&checker, &known(name)).unwrap().properties[&Property::Exclusion].verdict
+        };
+        assert_eq!(
+            ["tas", "flag", "tas"].map(verdict),
+            [Verdict::Holds, Verdict::Violated, Verdict::Holds]
+        );
+        assert_eq!(fs::read(folder.path().join("counts.builds")).unwrap(), b"xx");
+    }
+
+    #[test]
     fn a_fault_of_the_file_is_remembered_until_the_compiler_changes() {
         let folder = tempfile::tempdir().unwrap();
         let (answers, starts) = (folder.path().join("answers"), folder.path().join("starts"));
@@ -195,6 +213,7 @@ mod with_scripts {
     }
 
     #[test]
+    #[ignore = "slow; .ci/run runs it"]
     fn the_cache_heals() {
         let folder = tempfile::tempdir().unwrap();
         let (cache, builds) = (folder.path().join("cache"), folder.path().join("builds"));

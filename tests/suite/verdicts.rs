@@ -106,6 +106,7 @@ fn a_verdict_that_rests_on_a_counter_says_so() {
 }
 
 #[test]
+#[ignore = "slow; .ci/run runs it"]
 fn a_search_that_runs_out_of_time_names_what_grew() {
     let text = "use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::*};
         #[derive(Default)] pub struct Lock { held: AtomicBool, longest: AtomicU64 }

@@ -32,7 +32,7 @@ pub fn serve_mdbook(mut arguments: impl Iterator<Item = String>) -> Result<()> {
     let cache = setting("cache")?.map_or_else(|| context.root.join("target/checks"), Into::into);
     let whole = Book {
         pages: book.chapters().map(page).collect(),
-        checker: Checker::in_this_program()?.remembering(&cache),
+        checker: Checker::in_this_program()?.remembering(&cache).sharing_builds(),
         source_url: setting("source-url")?,
         partial: context.config.get("preprocessor.mutex-book.partial")?.unwrap_or(false),
         root: context.root,

@@ -2,8 +2,11 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Arc;
 use std::time::Duration;
 use std::{env, fs};
+
+use tempfile::TempDir;
 
 use super::child::{self, Ended, Exit};
 use super::files::{self, Attempt, Job};
@@ -23,6 +26,7 @@ pub struct Checker {
     time_limit: Duration,
     memory_limit: u64,
     answers: Option<Remembered>,
+    builds: Option<Arc<TempDir>>,
     sealed: bool,
     retries: bool,
 }
@@ -35,6 +39,7 @@ impl Checker {
             time_limit: TIME_LIMIT,
             memory_limit: MEMORY_LIMIT,
             answers: None,
+            builds: None,
             sealed: false,
             retries: false,
         }
@@ -63,6 +68,12 @@ impl Checker {
     /// same too. Other errors are not kept, nor answers that were cut short.
     pub fn remembering(self, folder: impl Into<PathBuf>) -> Self {
         Self { answers: Some(Remembered::new(folder.into())), ..self }
+    }
+
+    /// Compiles a file once, however many questions are asked of it. What is compiled stays in a
+    /// temporary folder until this checker and its clones are dropped.
+    pub fn sharing_builds(self) -> Self {
+        Self { builds: TempDir::with_prefix("mutex-book-").ok().map(Arc::new), ..self }
     }
 
     /// Refuses a file that reads any other file, or an environment variable, while it compiles,
@@ -133,6 +144,7 @@ impl Checker {
             memory_limit: self.memory_limit,
             sealed: self.sealed,
             cache: cache_folder().map(PathBuf::into_os_string),
+            builds: self.builds.as_ref().map(|folder| folder.path().into()),
         };
         files::publish(&folder.join(files::JOB), &job)?;
         let ended = self.run_worker(folder, progress)?;

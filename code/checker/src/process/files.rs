@@ -32,6 +32,8 @@ pub struct Job {
     pub sealed: bool,
     /// Unlike a path, this can be written as JSON even if it is not Unicode.
     pub cache: Option<OsString>,
+    /// Where the client's workers leave the files that they compile, for one another.
+    pub builds: Option<OsString>,
 }
 
 /// What one worker made of a job.

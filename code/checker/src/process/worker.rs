@@ -86,7 +86,8 @@ fn serve<T: Task>(job: &Job, folder: &Path) -> Result<(), Error> {
     };
     let work = || {
         let cache = job.cache.as_deref().map(Path::new);
-        let toolchain = Toolchain::new(&job.source, folder, cache, &clock, job.sealed)?;
+        let toolchain = Toolchain::new(&job.source, folder, cache, &clock, job.sealed)?
+            .sharing(job.builds.as_deref().map(Path::new));
         let source = task.focus(job.source.clone());
         let compiler = Compiler { source: &source, toolchain: &toolchain };
         let compiled = compiler.compile(T::SHAPE, task.threads().0)?;

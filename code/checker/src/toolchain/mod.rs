@@ -6,6 +6,8 @@ mod model;
 mod rustc;
 mod seal;
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -15,9 +17,11 @@ pub use model::{Extern, ModelCrate};
 pub use rustc::identity;
 
 use engine::clock::Clock;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::process::usage;
 use crate::{Error, Source};
+use cache::Cache;
 use model::Model;
 use rustc::{Outcome, Rustc};
 
@@ -25,7 +29,7 @@ use rustc::{Outcome, Rustc};
 const CRATE_NAME: &str = "subject";
 
 /// One compilation of files that have been written with [`Toolchain::write`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Unit<'a> {
     pub root: &'a str,
     pub edition: &'a str,
@@ -36,7 +40,7 @@ pub struct Unit<'a> {
     pub flags: &'a [&'a str],
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Product {
     /// The file at [`Toolchain::library`].
     Library,
@@ -49,6 +53,10 @@ pub struct Toolchain<'a> {
     name: &'a str,
     /// Holds the crate's files, and what rustc makes of them.
     folder: PathBuf,
+    /// The hash of each of those files.
+    written: RefCell<BTreeMap<String, u64>>,
+    /// The libraries that other workers of the same client have made.
+    builds: Option<Cache>,
     model: Model,
     clock: &'a Clock,
     sealed: bool,
@@ -69,14 +77,23 @@ impl<'a> Toolchain<'a> {
         Ok(Self {
             name: &source.files[0].name,
             folder: scratch.join("crate"),
+            written: RefCell::default(),
+            builds: None,
             model: Model::new(scratch, cache),
             clock,
             sealed,
         })
     }
 
+    /// Takes libraries from `builds`, and leaves them there. A sealed file is always compiled.
+    pub fn sharing(self, builds: Option<&Path>) -> Self {
+        let builds = builds.filter(|_| !self.sealed).map(|folder| Cache(Some(folder.to_owned())));
+        Self { builds, ..self }
+    }
+
     /// Adds a file to the crate, or replaces it. Its name ends in `.rs`, and may have folders.
     pub fn write(&self, name: &str, text: &str) -> Result<(), Error> {
+        self.written.borrow_mut().insert(name.to_owned(), xxh3_64(text.as_bytes()));
         write(&self.folder.join(name), text.as_bytes())
     }
 
@@ -86,6 +103,21 @@ impl<'a> Toolchain<'a> {
 
     /// Returns the errors in the crate's code, which are none if it compiled.
     pub fn compile(&self, unit: Unit<'_>) -> Result<Vec<Diagnostic>, Error> {
+        let (Some(builds), Product::Library) = (&self.builds, unit.product) else {
+            return self.compile_afresh(unit);
+        };
+        let key = xxh3_64(format!("{:?}", (&self.written, unit)).as_bytes());
+        if let Some(library) = builds.get(CRATE_NAME, key) {
+            return write(&self.library(), &library).map(|()| Vec::new());
+        }
+        let errors = self.compile_afresh(unit)?;
+        if errors.is_empty() {
+            builds.put(CRATE_NAME, key, &fs::read(self.library())?);
+        }
+        Ok(errors)
+    }
+
+    fn compile_afresh(&self, unit: Unit<'_>) -> Result<Vec<Diagnostic>, Error> {
         let mut outcome = self.run(unit)?;
         if outcome.may_be_the_machines_fault() {
             usage::excused(|| self.prove_working(unit))?;
