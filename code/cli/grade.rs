@@ -97,15 +97,8 @@ impl Arguments {
             if sent == 1 { "" } else { "s" },
             if sites.is_empty() { "" } else { " from " }
         );
-        let all = download.submissions.len();
-        let bar = terminal::progress_bar(all);
-        let mut grades = grader.gradesheet(&download.submissions, &|| {
-            bar.inc(1);
-            if bar.is_hidden() && bar.position().is_multiple_of(25) {
-                eprintln!("{} of {all} graded", bar.position());
-            }
-        })?;
-        drop(bar);
+        let all = &download.submissions;
+        let mut grades = grader.gradesheet(all, &terminal::grading_progress(all.len()))?;
         grades.warnings.splice(..0, download.warnings);
         self.report(&grades, roster.as_ref())
     }

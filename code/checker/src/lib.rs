@@ -25,6 +25,7 @@ mod instrument;
 mod keyed;
 mod process;
 mod released;
+mod search;
 mod source;
 mod table;
 mod tasks;

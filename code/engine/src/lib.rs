@@ -2,7 +2,7 @@
 //!
 //! A file is compiled against a `std` whose atomics and locks ask what happens next (`model/`).
 //! Running it again and again on different answers ([`execute`]) gives one automaton for each thread
-//! ([`subject`]), which can be made smaller (`reduce`). The explorer interleaves those ([`explore`]),
+//! ([`subject`]), which can be made smaller ([`reduce`]). The explorer interleaves those ([`explore`]),
 //! and a second search runs them under Rust's orderings ([`weak`]).
 //!
 //! What is public here is for the checker alone, and changes with it.
@@ -12,8 +12,8 @@ pub mod abi;
 pub mod clock;
 pub mod execute;
 pub mod explore;
-mod reduce;
-mod sorting;
+pub mod reduce;
+pub mod sorting;
 pub mod subject;
 pub mod weak;
 

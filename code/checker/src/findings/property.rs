@@ -1,8 +1,7 @@
 //! What can be asked of a file, and how the answer can fall.
 
-use engine::explore::stall::Stall;
-
 use crate::keyed::keyed;
+use crate::search::stall::Stall;
 
 keyed! {
     /// Something that a lock or a program may promise.

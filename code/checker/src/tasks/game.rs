@@ -7,7 +7,6 @@ use engine::clock::Clock;
 use engine::explore::graph::{Graph, StateId};
 use engine::explore::liveness::{self, Lasso, Victim};
 use engine::explore::plan::Plan;
-use engine::explore::stall;
 use engine::explore::state::{Halt, Move, MoveKind, State};
 use engine::subject::Shape;
 use engine::subject::automaton::{Action, Automaton, CellId, Phase, Role};
@@ -16,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{CompiledFile, Subject, Task};
 use crate::findings::Failure;
+use crate::search::stall;
 use crate::telling::{narrate, primitives};
 use crate::{Error, MAX_THREADS, Memory};
 

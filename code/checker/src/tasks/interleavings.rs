@@ -8,14 +8,15 @@ use std::collections::BTreeMap;
 
 use engine::clock::Clock;
 use engine::explore::graph::{Cutoff, Graph};
+use engine::explore::long_run;
 use engine::explore::plan::Memory;
-use engine::explore::strategy::{Scope, Strategy};
-use engine::explore::{long_run, seeded, wander};
 
 use super::Subject;
 use super::verdicts::Examiner;
 use crate::Error;
 use crate::findings::{Finding, Property, Schedule, Verdict};
+use crate::search::strategy::{Scope, Strategy};
+use crate::search::{seeded, wander};
 
 /// The most states of a search in which only some threads take part.
 const FEWER_THREADS_STATES: usize = 2_000_000;

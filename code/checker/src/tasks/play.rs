@@ -4,7 +4,6 @@ use engine::explore::graph::Graph;
 use engine::explore::liveness::Victim;
 use engine::explore::plan::Plan;
 use engine::explore::replay::{self, Run};
-use engine::explore::stall;
 use engine::explore::state::{Halt, Move, MoveKind};
 use engine::subject::Shape;
 use engine::subject::automaton::Action;
@@ -12,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{CompiledFile, Subject, Task, game};
 use crate::findings::{Failure, Schedule};
+use crate::search::stall;
 use crate::telling::narrate;
 use crate::{Error, MAX_THREADS, Memory};
 

@@ -2,7 +2,6 @@
 
 use engine::abi::{Kind, Type};
 use engine::subject::automaton::{Action, Automaton};
-use engine::weak::advice::Change;
 use engine::weak::event::{Event, Mode, THREADS};
 use engine::weak::request::{Orderings, Variable};
 use engine::weak::witness::{Ending, Witness};
@@ -11,6 +10,7 @@ use super::names::Names;
 use super::narrate;
 use super::show::Shown;
 use crate::findings::{Advice, Failure, Finding};
+use crate::search::advice::Change;
 
 /// The finding for a witness of a failure.
 pub fn finding(

@@ -11,6 +11,7 @@ use engine::subject::automaton::{Action, Automaton, CellId, NodeId, Phase};
 use super::names::{Names, text};
 use super::primitives;
 use crate::findings::{Schedule, Step};
+use crate::search::far_rounds::keep_to_the_loop;
 
 /// Tells of the runs in one graph. There is no schedule for a run that the real code does not repeat.
 pub struct Narrator<'a> {
@@ -37,7 +38,9 @@ impl Narrator<'_> {
     /// The schedule of a loop, and how often the real code was run round it if no state came again.
     pub fn lasso(&mut self, lasso: &Lasso, claim: Claim) -> Option<(Schedule, Option<usize>)> {
         let names = self.names;
-        let run = self.replay()?.lasso(lasso, claim, &|| names.numbers())?;
+        let run = self.replay()?.lasso(lasso, claim, &|automaton, looped| {
+            names.numbers().is_some_and(|numbers| keep_to_the_loop(automaton, looped, &numbers))
+        })?;
         Some((self.schedule(&run), run.rounds))
     }
 

@@ -3,7 +3,6 @@
 use engine::abi::{Kind, Op, Order};
 use engine::explore::state::{self, Move, MoveKind};
 use engine::subject::automaton::{Action, Automaton};
-use engine::weak::advice::Change;
 use engine::weak::axioms;
 use engine::weak::event::{Event, Mode};
 use engine::weak::request::Variable;
@@ -12,6 +11,7 @@ use engine::weak::witness::{Ending, Witness};
 use super::names::Names;
 use super::narrate;
 use crate::findings::{self, Execution, Schedule, Step};
+use crate::search::advice::Change;
 
 /// The axioms take cubic time, so a longer execution is not put to them.
 const MOST_EVENTS_FOR_AXIOMS: usize = 400;

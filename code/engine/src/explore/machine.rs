@@ -22,7 +22,7 @@ pub struct Machine {
     /// The edges of the automata that have been taken.
     taken: FxHashMap<(NodeId, Reply), NodeId>,
     /// No other edge may be taken.
-    pub(super) repeats_only: bool,
+    pub repeats_only: bool,
     /// A read has returned a value for which the plan's reduction is not exact.
     pub outran_reduction: bool,
     /// For each wide cell, the order in which its values turned up.

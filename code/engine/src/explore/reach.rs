@@ -26,7 +26,7 @@ pub struct Reach {
 
 impl Reach {
     /// There is none if the search was not bounded, or only on plain counters.
-    pub(super) fn of(automaton: &Automaton, graph: &Graph) -> Option<Self> {
+    pub fn of(automaton: &Automaton, graph: &Graph) -> Option<Self> {
         if graph.bounded_cells.is_empty() || graph.cutoff.is_some() {
             return None;
         }
@@ -46,7 +46,7 @@ impl Reach {
         Some(Self { changes, entries: cheapest_to_bound(graph, &begins).saturating_sub(1) })
     }
 
-    pub(super) fn is_enough(self) -> bool {
+    pub fn is_enough(self) -> bool {
         self.entries >= FEWEST_ENTRIES || self.changes >= CHANGES_IN_A_WAIT
     }
 }

@@ -1,18 +1,16 @@
 //! Runs what a search found on the unreduced automata, with no bound on any value, and then on the
 //! real code. Nothing is reported that does not survive this.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashSet;
 
-use super::far_rounds;
 use super::graph::Graph;
 use super::liveness::{Lasso, Victim};
 use super::long_run::LeadIn;
 use super::machine::{Machine, Moves};
 use super::plan::{CounterBound, Memory, Plan};
 use super::state::{Actors, Event, Halt, Move, MoveKind, State, Status};
-use crate::subject::automaton::{Action, Automaton, CellId};
+use crate::abi::Reply;
+use crate::subject::automaton::{Action, Automaton, CellId, NodeId};
 use crate::subject::history::History;
 
 /// How often a loop is run if it repeats a state.
@@ -98,6 +96,13 @@ pub struct Replayed {
     pub rounds: Option<usize>,
 }
 
+/// A real run that goes round a loop many times, from `start` on, in `length` steps each.
+pub struct Looped<'a> {
+    pub steps: &'a [(NodeId, Reply)],
+    pub start: usize,
+    pub length: usize,
+}
+
 /// Follows moves of a graph on the unreduced automata.
 pub struct Replay<'a> {
     automaton: &'a mut Automaton,
@@ -153,12 +158,12 @@ impl<'a> Replay<'a> {
     }
 
     /// The run along `lasso`, if round after round of it runs the same lines and bears out `claim`.
-    /// If it moves a counter on, it must also do so as that passes the `numbers` that it may look for.
+    /// If it moves a counter on, `goes_on` must also say that it does so in far later rounds.
     pub fn lasso(
         mut self,
         lasso: &Lasso,
         claim: Claim,
-        numbers: &dyn Fn() -> Option<BTreeSet<u64>>,
+        goes_on: &dyn Fn(&mut Automaton, Looped<'_>) -> bool,
     ) -> Option<Replayed> {
         let cycle = self.follow(&lasso.stem, &lasso.cycle_moves())?;
         let start = self.run.events.len();
@@ -184,8 +189,8 @@ impl<'a> Replay<'a> {
             looped.iter().zip(&looped[cycle.len()..]).all(|(a, b)| line(a) == line(b));
         if repeats && grows {
             let steps = self.run.history.steps();
-            let span = (first_step, (steps.len() - first_step) / most);
-            repeats = far_rounds::keep_to_the_loop(self.automaton, steps, span, &numbers()?);
+            let length = (steps.len() - first_step) / most;
+            repeats = goes_on(self.automaton, Looped { steps, start: first_step, length });
         }
         let loop_start = (!cycle.is_empty()).then_some(start);
         repeats.then(|| self.finish(start + cycle.len(), loop_start, grows.then_some(most)))

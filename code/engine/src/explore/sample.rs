@@ -93,11 +93,7 @@ impl Sample {
 
     /// The values that a search under `plan` is likely to give the counters. A walk skips some, so
     /// these are the ones nearest to where each starts.
-    pub(super) fn first_counter_values(
-        &self,
-        automaton: &Automaton,
-        plan: &Plan,
-    ) -> Vec<(CellId, u64)> {
+    pub fn first_counter_values(&self, automaton: &Automaton, plan: &Plan) -> Vec<(CellId, u64)> {
         let followed = self.counters.iter().filter(|cell| !plan.ignored.contains(cell));
         let mut first = Vec::new();
         for &cell in followed {

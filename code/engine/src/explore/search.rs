@@ -63,11 +63,7 @@ impl Graph {
         Self::search_with(automaton, Machine::new(plan), clock)
     }
 
-    pub(super) fn search_with(
-        automaton: &mut Automaton,
-        mut machine: Machine,
-        clock: &Clock,
-    ) -> Self {
+    pub fn search_with(automaton: &mut Automaton, mut machine: Machine, clock: &Clock) -> Self {
         let start = machine.start(automaton);
         let mut states = StateSet::new();
         states.insert(&start, StateSet::hash(&start));

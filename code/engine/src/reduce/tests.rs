@@ -113,7 +113,7 @@ fn verdicts(automaton: &mut Automaton, graph: &Graph) -> (Vec<bool>, Option<(u32
         failures.push(lasso.is_some());
         if let Some(lasso) = lasso {
             let replay = Replay::new(automaton, graph, None).unwrap();
-            assert!(replay.lasso(&lasso, Claim::FairWait(victim), &Default::default).is_some());
+            assert!(replay.lasso(&lasso, Claim::FairWait(victim), &|_, _| false).is_some());
         }
     }
     let counts = bypass::measure(automaton, graph, &doorway::past_in(automaton, graph));

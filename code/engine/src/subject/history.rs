@@ -19,7 +19,8 @@ impl History {
         &self.steps
     }
 
-    pub(crate) fn len(&self) -> usize {
+    #[expect(clippy::len_without_is_empty, reason = "a length is used only to go back to")]
+    pub fn len(&self) -> usize {
         self.steps.len()
     }
 

@@ -281,7 +281,7 @@ impl Automaton {
 
     /// Lets `learn` give replies that no run may ever give. What the code does then is no ground
     /// for refusing the file.
-    pub(crate) fn supposing<T>(&mut self, learn: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn supposing<T>(&mut self, learn: impl FnOnce(&mut Self) -> T) -> T {
         let before = (self.unmodelled.clone(), self.has_strayed);
         let result = learn(self);
         (self.unmodelled, self.has_strayed) = before;

@@ -2,6 +2,8 @@
 //!
 //! An execution under Rust's orderings need not have a timeline. The order chosen here has each
 //! thread's steps in sequence and each write above its readers, and is a timeline wherever it can be.
+//!
+//! This runs once for a report. `#[inline]` leaves it to be compiled with its caller, unoptimised.
 
 use super::event::{Event, EventId, Mode, THREADS};
 use super::witness::{Ending, Witness};
@@ -17,6 +19,7 @@ impl Witness {
     }
 
     /// The steps, besides its thread's own, that must be shown above this one.
+    #[inline]
     fn causes(&self, step: usize) -> Vec<usize> {
         let atomic = self.events_of(step).iter().filter(|event| event.label.mode != Mode::Plain);
         let mut causes: Vec<_> =
@@ -30,6 +33,7 @@ impl Witness {
     }
 
     /// For each thread, the steps that the ending depends on.
+    #[inline]
     fn needed(&self) -> [Vec<usize>; THREADS] {
         let last_of = |thread| self.steps.iter().rposition(|step| step.thread == thread);
         let roots: Vec<_> = match self.ending {
@@ -56,6 +60,7 @@ impl Witness {
     }
 
     /// The indices of the steps to show, from top to bottom.
+    #[inline]
     pub fn layout(&self) -> Vec<usize> {
         // These keep their places at the end: a loop, a misuse of a box, and `finally`.
         let joined =
@@ -97,6 +102,7 @@ impl Witness {
 
     /// How misleading it is to show `step` above all the `others`: 1 if one of them reads an older
     /// write, and 2 if one of them is an older write.
+    #[inline]
     fn overtakes(&self, step: usize, others: impl Iterator<Item = usize>) -> u8 {
         let mut worst = 0;
         for other in others.filter(|&other| other != step).flat_map(|other| self.events_of(other)) {

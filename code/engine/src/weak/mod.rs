@@ -2,9 +2,8 @@
 //!
 //! `axioms` is the memory model. `search` enumerates the executions that it allows, by making
 //! `moves` in a `run`, whose `graph` and `psc` keep the axioms true. `deepen` decides how far to go.
-//! A `witness` of a failure gets `advice`, and an order in which to show it (`layout`).
+//! A `witness` of a failure gets an order in which to show it (`layout`).
 
-pub mod advice;
 pub mod axioms;
 pub mod deepen;
 pub mod event;

@@ -2,12 +2,12 @@
 
 use engine::clock::Clock;
 use engine::explore::plan::Memory;
-use engine::explore::rehearse::rehearse;
 
 use super::Draft;
 use crate::Error;
 use crate::findings::Property::{self, *};
 use crate::findings::Verdict;
+use crate::search::rehearse::rehearse;
 use crate::tasks::Subject;
 use crate::tasks::interleavings::Explorer;
 use crate::tasks::weak;

@@ -4,12 +4,12 @@ use engine::clock::Clock;
 use engine::explore::graph::Graph;
 use engine::explore::plan::Memory;
 use engine::explore::plan::Plan;
-use engine::explore::rehearse::rehearse;
 
 use super::Draft;
 use crate::Error;
 use crate::findings::Property::{self, *};
 use crate::findings::{Finding, Verdict};
+use crate::search::rehearse::rehearse;
 use crate::tasks::Subject;
 use crate::tasks::verdicts::Examiner;
 use crate::tasks::weak;

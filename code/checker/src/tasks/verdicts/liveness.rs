@@ -6,11 +6,11 @@ use engine::abi::{Kind, Type};
 use engine::explore::graph::Graph;
 use engine::explore::liveness::{self, Lasso, Victim};
 use engine::explore::replay::Claim;
-use engine::explore::stall;
 use engine::subject::automaton::{Action, Automaton, Phase};
 
 use super::{Examiner, UNREPLAYED, capitalise};
 use crate::findings::{Failure, Finding};
+use crate::search::stall;
 use crate::telling::{narrate, primitives};
 
 impl Examiner<'_> {

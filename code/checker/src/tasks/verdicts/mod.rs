@@ -11,7 +11,6 @@ use std::rc::Rc;
 use engine::abi::{Kind, Op, Order};
 use engine::clock::Clock;
 use engine::explore::graph::{Cutoff, Graph};
-use engine::explore::growth::{self, Growth};
 use engine::explore::liveness::Victim;
 use engine::explore::long_run::LeadIn;
 use engine::explore::replay::Claim;
@@ -21,6 +20,7 @@ use indexmap::IndexSet;
 
 use super::Subject;
 use crate::findings::{Failure, Finding, Property, Schedule};
+use crate::search::growth::{self, Growth};
 use crate::telling::narrate::Narrator;
 
 const UNREPLAYED: &str = "The search found a failure that the real code did not repeat.";

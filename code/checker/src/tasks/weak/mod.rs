@@ -7,12 +7,12 @@ pub use outcomes::{Listed, outcomes};
 use engine::abi::{Kind, Op, Order, Type};
 use engine::clock::Clock;
 use engine::subject::automaton::{Action, Automaton};
-use engine::weak::advice;
 use engine::weak::deepen::{Answer, Coverage, Query, Searcher};
 use engine::weak::search::{Goal, Stop};
 use engine::weak::witness::{Outcome, Witness};
 
 use crate::findings::{Failure, Finding, Verdict};
+use crate::search::advice;
 use crate::telling::explain;
 use crate::telling::names::Names;
 

@@ -1,10 +1,10 @@
 //! Searches on from a state that something else has reached.
 
-use super::graph::Graph;
-use super::plan::{Memory, Plan};
-use super::state::Snapshot;
-use crate::clock::Clock;
-use crate::subject::automaton::Automaton;
+use engine::clock::Clock;
+use engine::explore::graph::Graph;
+use engine::explore::plan::{Memory, Plan};
+use engine::explore::state::Snapshot;
+use engine::subject::automaton::Automaton;
 
 /// How many new values a wide cell may take, and how many states there may be.
 const VALUES: usize = 32;

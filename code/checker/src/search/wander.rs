@@ -3,13 +3,13 @@
 //! A search learns each step of such a lock by running the whole schedule before it, so it cannot
 //! go deep. A run that seldom turns back can: it takes a byte round many times, with contention.
 
-use super::graph::{Cutoff, Graph};
-use super::machine::Machine;
-use super::plan::{Memory, Plan};
-use super::state::{Halt, MoveKind};
-use crate::clock::Clock;
-use crate::subject::automaton::{Action, Automaton};
-use crate::subject::history::History;
+use engine::clock::Clock;
+use engine::explore::graph::{Cutoff, Graph};
+use engine::explore::machine::Machine;
+use engine::explore::plan::{Memory, Plan};
+use engine::explore::state::{Halt, MoveKind};
+use engine::subject::automaton::{Action, Automaton};
+use engine::subject::history::History;
 
 const STEPS: usize = 25_000;
 

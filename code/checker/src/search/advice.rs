@@ -1,12 +1,12 @@
 //! Finds orderings that mend a failure, by trying them.
 
-use super::deepen::{Query, Searcher};
-use super::request::Orderings;
-use super::search::Goal;
-use super::witness::{Outcome, Witness};
-use crate::abi::{Kind, Order};
-use crate::sorting::sort_by_ranks;
-use crate::subject::automaton::{Action, Automaton, Phase};
+use engine::abi::{Kind, Order};
+use engine::sorting::sort_by_ranks;
+use engine::subject::automaton::{Action, Automaton, Phase};
+use engine::weak::deepen::{Query, Searcher};
+use engine::weak::request::Orderings;
+use engine::weak::search::Goal;
+use engine::weak::witness::{Outcome, Witness};
 
 /// No more trials are begun once they have taken this many steps.
 const MAX_STEPS: usize = 4_000_000;

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::Graph;
-use crate::abi::Site;
-use crate::subject::automaton::{Automaton, CellId};
+use engine::abi::Site;
+use engine::explore::graph::Graph;
+use engine::subject::automaton::{Automaton, CellId};
 
 /// Fewer values or local states than this are no cause for suspicion.
 const MANY: usize = 12;

@@ -4,10 +4,10 @@
 //! threads share something in a way that the model does not see, that trust is misplaced. This is
 //! how it shows.
 
-use super::plan::Memory;
-use super::replay::Run;
-use super::state::MoveKind;
-use crate::subject::automaton::Automaton;
+use engine::explore::plan::Memory;
+use engine::explore::replay::Run;
+use engine::explore::state::MoveKind;
+use engine::subject::automaton::Automaton;
 
 const RUNS: u64 = 48;
 const STEPS: usize = 160;

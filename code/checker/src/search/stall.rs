@@ -1,10 +1,10 @@
 //! Tells apart the ways in which a run can fail to make progress.
 
-use super::graph::{Edge, Graph, StateId};
-use super::liveness::Victim;
-use super::state::State;
-use crate::abi::{Kind, Type};
-use crate::subject::automaton::{Automaton, Phase};
+use engine::abi::{Kind, Type};
+use engine::explore::graph::{Edge, Graph, StateId};
+use engine::explore::liveness::Victim;
+use engine::explore::state::State;
+use engine::subject::automaton::{Automaton, Phase};
 
 /// A way in which a wait never ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,10 +7,11 @@
 
 use std::collections::BTreeSet;
 
-use crate::abi::Reply;
-use crate::sorting::ascending;
-use crate::subject::automaton::{Action, Automaton, NodeId};
-use crate::subject::history::History;
+use engine::abi::Reply;
+use engine::explore::replay::Looped;
+use engine::sorting::ascending;
+use engine::subject::automaton::{Action, Automaton, NodeId};
+use engine::subject::history::History;
 
 /// The values may take this many rounds of the loop to settle into a pattern, and to repeat it.
 const MOST_ROUNDS_A_PATTERN: usize = 4;
@@ -129,12 +130,10 @@ struct Pattern<'a> {
     nodes: Vec<NodeId>,
 }
 
-/// Whether every thread keeps to a loop at every landmark. `steps` are those of a real run, which
-/// goes round that loop from `start` on, many times, in `length` steps each.
+/// Whether every thread keeps to a loop at every landmark.
 pub fn keep_to_the_loop(
     automaton: &mut Automaton,
-    steps: &[(NodeId, Reply)],
-    (start, length): (usize, usize),
+    Looped { steps, start, length }: Looped<'_>,
     numbers: &BTreeSet<u64>,
 ) -> bool {
     let pattern = (1..=MOST_ROUNDS_A_PATTERN).map(|rounds| rounds * length).find_map(|length| {

@@ -8,13 +8,13 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::graph::{Cutoff, Graph};
-use super::plan::{CounterBound, MAX_STATES, Memory, Plan};
-use super::reach::Reach;
-use super::sample::{COUNTER_EVIDENCE, Sample};
-use crate::clock::Clock;
-use crate::reduce::{Budget, Reduction, Values};
-use crate::subject::automaton::{Automaton, CellId, Role};
+use engine::clock::Clock;
+use engine::explore::graph::{Cutoff, Graph};
+use engine::explore::plan::{CounterBound, MAX_STATES, Memory, Plan};
+use engine::explore::reach::Reach;
+use engine::explore::sample::{COUNTER_EVIDENCE, Sample};
+use engine::reduce::{Budget, Reduction, Values};
+use engine::subject::automaton::{Automaton, CellId, Role};
 
 /// The budgets of a search on unreduced automata, and on those that could be reduced further.
 const PLAIN_STATES: usize = 100_000;
