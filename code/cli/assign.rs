@@ -6,6 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use mutex_book_checker::scratch::ScratchFolder;
 use mutex_book_course::{Answers, Assignment, Course, Exercise, Kind};
 
 use crate::project::Project;
@@ -117,7 +118,7 @@ impl Arguments {
         );
         tree.put("book/assignment.md", instructions.clone());
 
-        let staging = tempfile::tempdir()?;
+        let staging = ScratchFolder::new()?;
         tree.write(staging.path())?;
         let checks = project.checks();
         mdbook::build(

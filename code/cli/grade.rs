@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use mutex_book_checker::scratch::ScratchFolder;
 use mutex_book_checker::{Checker, TIME_LIMIT, printable};
 use mutex_book_course::class::{Download, Grader, Gradesheet, Roster, Submission, Time};
 use mutex_book_course::{Assignment, Course, Exercise, Judge};
@@ -82,7 +83,7 @@ impl Arguments {
             .ready()
             .context("nothing was graded, since the checker does not work on this machine")?;
         let checker = checker.time_limit(Duration::from_secs(self.time_limit));
-        let scratch = tempfile::tempdir()?;
+        let scratch = ScratchFolder::new()?;
         let out = if self.gradescope.is_some() { scratch.path() } else { &self.out };
         let grader = Grader {
             judge: Judge { course: &course, checker: &checker },

@@ -2,12 +2,13 @@
 
 use std::fmt::Write as _;
 use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use mutex_book_checker::findings::{Finding, Memory, Property, Report, Verdict};
 use mutex_book_checker::html::{board, escape, pack, played, prose, prospects};
+use mutex_book_checker::scratch::write_whole;
 use mutex_book_checker::{Error, Game, Source};
 
 use crate::bundle;
@@ -21,7 +22,6 @@ const OPENING: &str = "<!DOCTYPE html>\n<!-- Written by `mutex-book check --html
 /// A place for the page, looked at before the check so that a bad one costs no wait.
 pub struct PageFile {
     path: PathBuf,
-    folder: PathBuf,
 }
 
 impl PageFile {
@@ -41,24 +41,15 @@ impl PageFile {
                 "{name} exists, and --html did not write it. Nothing was written; name another file"
             );
         }
-        let folder = std::path::absolute(path)?.parent().map(Path::to_owned);
-        let folder = folder.filter(|folder| folder.is_dir());
-        let folder =
-            folder.with_context(|| format!("cannot write {name}: there is no such folder"))?;
-        Ok(Self { path: path.to_owned(), folder })
+        let has_folder = std::path::absolute(path)?.parent().is_some_and(Path::is_dir);
+        ensure!(has_folder, "cannot write {name}: there is no such folder");
+        Ok(Self { path: path.to_owned() })
     }
 
     /// Writes all of the page or none.
     pub fn write(&self, page: &str) -> Result<()> {
-        let write = || -> std::io::Result<()> {
-            // Unlike a temporary file, the page gets the usual permissions.
-            let mut draft =
-                tempfile::Builder::new().make_in(&self.folder, |draft| File::create_new(draft))?;
-            draft.write_all(page.as_bytes())?;
-            draft.persist(&self.path)?;
-            Ok(())
-        };
-        write().with_context(|| format!("cannot write {}", self.path.display()))
+        write_whole(&self.path, page.as_bytes())
+            .with_context(|| format!("cannot write {}", self.path.display()))
     }
 }
 

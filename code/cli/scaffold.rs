@@ -5,6 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use mutex_book_checker::scratch::ScratchFolder;
 use toml::{Table, Value};
 
 use crate::project::cargo;
@@ -57,7 +58,7 @@ impl Tree {
     fn trim_lock_file(&mut self) -> Result<()> {
         let mut crates = Self(self.0.clone());
         crates.0.retain(|path, _| !path.starts_with("book") && !path.starts_with("code/exercises"));
-        let folder = tempfile::tempdir()?;
+        let folder = ScratchFolder::new()?;
         crates.write(folder.path())?;
         let update = |offline: bool| {
             let mut command = cargo();

@@ -25,6 +25,8 @@ mod instrument;
 mod keyed;
 mod process;
 mod released;
+#[doc(hidden)]
+pub mod scratch;
 mod search;
 mod source;
 mod table;

@@ -51,16 +51,9 @@ fn check_format(format: u64) -> Result<()> {
     Ok(())
 }
 
-/// Writes a file so that an interruption leaves the old one or the new one.
+/// Writes a file, and any folders that it needs, so that an interruption leaves the old one or the new one.
 fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    let write = || {
-        let folder = path.parent().unwrap_or(path);
-        std::fs::create_dir_all(folder)?;
-        let draft = tempfile::Builder::new()
-            .prefix(".draft")
-            .make_in(folder, |path| std::fs::File::create_new(path))?;
-        std::fs::write(&draft, contents)?;
-        anyhow::Ok(draft.persist(path).map(drop)?)
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))
+    std::fs::create_dir_all(path.parent().unwrap_or(path))
+        .and_then(|()| mutex_book_checker::scratch::write_whole(path, contents.as_ref()))
+        .with_context(|| format!("cannot write {}", path.display()))
 }

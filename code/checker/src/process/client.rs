@@ -6,13 +6,12 @@ use std::sync::Arc;
 use std::time::Duration;
 use std::{env, fs};
 
-use tempfile::TempDir;
-
 use super::child::{self, Ended, Exit};
 use super::files::{self, Attempt, Job};
 use super::remembered::{Key, Remembered};
 use super::watchdog::{Limit, MEMORY_LIMIT, patience};
 use super::worker;
+use crate::scratch::ScratchFolder;
 use crate::tasks::Task;
 use crate::{Error, Source};
 
@@ -26,7 +25,7 @@ pub struct Checker {
     time_limit: Duration,
     memory_limit: u64,
     answers: Option<Remembered>,
-    builds: Option<Arc<TempDir>>,
+    builds: Option<Arc<ScratchFolder>>,
     sealed: bool,
     retries: bool,
 }
@@ -73,7 +72,7 @@ impl Checker {
     /// Compiles a file once, however many questions are asked of it. What is compiled stays in a
     /// temporary folder until this checker and its clones are dropped.
     pub fn sharing_builds(self) -> Self {
-        Self { builds: TempDir::with_prefix("mutex-book-").ok().map(Arc::new), ..self }
+        Self { builds: ScratchFolder::new().ok().map(Arc::new), ..self }
     }
 
     /// Refuses a file that reads any other file, or an environment variable, while it compiles,
@@ -130,10 +129,7 @@ impl Checker {
         task: &T,
         progress: &mut dyn FnMut(&str),
     ) -> Result<Attempt<T::Answer>, Error> {
-        let scratch = tempfile::Builder::new()
-            .prefix("mutex-book-")
-            .tempdir()
-            .map_err(|error| Error::machine(format!("cannot make a temporary folder: {error}")))?;
+        let scratch = ScratchFolder::new().map_err(|error| Error::machine(error.to_string()))?;
         let folder = scratch.path();
         let job = Job {
             checker: crate::FINGERPRINT.to_owned(),

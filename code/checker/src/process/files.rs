@@ -1,14 +1,14 @@
 //! The files through which a client and its worker talk.
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::fs;
 use std::path::Path;
 use std::time::Duration;
-use std::{fs, thread};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::scratch::write_whole;
 use crate::{Error, Source};
 
 /// Holds a [`Job`].
@@ -51,22 +51,4 @@ pub fn load<T: DeserializeOwned>(path: &Path) -> Option<T> {
 pub fn publish(path: &Path, value: &impl Serialize) -> Result<(), Error> {
     write_whole(path, &serde_json::to_vec(value)?)
         .map_err(|error| Error::machine(format!("cannot write {}: {error}", path.display())))
-}
-
-/// Writes a file so that a reader sees all of it or none, however many others are writing it.
-pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(path))?;
-    file.write_all(bytes)?;
-    let mut file = file.into_temp_path();
-    // Windows refuses to replace a file while another program, such as a virus scanner, reads it.
-    for pause in [1, 10, 50, 200] {
-        match file.persist(path) {
-            Err(refused) if refused.error.kind() == io::ErrorKind::PermissionDenied => {
-                file = refused.path;
-            }
-            done => return Ok(done?),
-        }
-        thread::sleep(Duration::from_millis(pause));
-    }
-    Ok(file.persist(path)?)
 }

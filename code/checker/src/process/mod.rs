@@ -16,7 +16,6 @@ mod worker;
 
 pub use child::{Ended, Exit, run};
 pub use client::{Checker, TIME_LIMIT};
-pub use files::write_whole;
 pub use os::limit_compiler;
 pub use watchdog::{MEMORY_LIMIT, patience};
 pub use worker::serve_if_asked;

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
-use crate::process::write_whole;
+use crate::scratch::write_whole;
 
 pub struct Cache(pub Option<PathBuf>);
 
