@@ -5,7 +5,7 @@
 //! | | |
 //! | --- | --- |
 //! | the main search of a lock | `strategy` |
-//! | going beyond its bound | `seeded`, `wander`, `far_rounds` |
+//! | going beyond its bound | `wander`, `lockstep`, `far_rounds` |
 //! | why a wait or a search does not end | `stall`, `growth` |
 //! | whether the automata are true to the code | `rehearse` |
 //! | which orderings mend a failure | `advice` |
@@ -13,8 +13,8 @@
 pub mod advice;
 pub mod far_rounds;
 pub mod growth;
+pub mod lockstep;
 pub mod rehearse;
-pub mod seeded;
 pub mod stall;
 pub mod strategy;
 pub mod wander;

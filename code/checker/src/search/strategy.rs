@@ -47,12 +47,14 @@ pub struct Scope {
     pub active_threads: usize,
     pub exclusion_only: bool,
     pub max_states: usize,
+    /// Whether to follow counters of sixteen bits all the way round, if that fits.
+    pub wraps: bool,
 }
 
 impl Scope {
     pub fn whole(automaton: &Automaton, memory: Memory) -> Self {
         let active_threads = automaton.threads();
-        Self { memory, active_threads, exclusion_only: false, max_states: MAX_STATES }
+        Self { memory, active_threads, exclusion_only: false, max_states: MAX_STATES, wraps: false }
     }
 }
 
@@ -67,7 +69,6 @@ impl Strategy {
     /// A search that a bound leaves too shallow to trust is returned as one that was cut off.
     pub fn search(&mut self, automaton: &mut Automaton, scope: Scope, clock: &Clock) -> Graph {
         let mut graph = self.deepest(automaton, scope, clock);
-        graph.reach = graph.reach.or_else(|| Reach::of(automaton, &graph));
         if is_shallow(&graph) {
             graph.cutoff = Some(Cutoff::States(graph.len()));
         }
@@ -75,7 +76,7 @@ impl Strategy {
     }
 
     fn deepest(&mut self, automaton: &mut Automaton, scope: Scope, clock: &Clock) -> Graph {
-        let Scope { memory, active_threads, exclusion_only, max_states } = scope;
+        let Scope { memory, active_threads, exclusion_only, max_states, wraps } = scope;
         let plan = Plan {
             active_threads,
             exclusion_only,
@@ -118,6 +119,7 @@ impl Strategy {
             && first.bounded_cells.is_subset(&plan.counters);
         let mut graph = if stands {
             first.machine.plan = plan;
+            first.reach = Reach::of(searcher.automaton, &first);
             first
         } else {
             if outgrown {
@@ -125,6 +127,7 @@ impl Strategy {
             }
             let again = searcher.search(plan, true);
             if searcher.is_broken && again.collision.is_none() {
+                first.reach = Reach::of(automaton, &first);
                 return first;
             }
             // The time went on merging local states, so only the first search shows what grew.
@@ -146,7 +149,6 @@ impl Strategy {
             drop(graph);
             graph = searcher.search(plan, true);
         }
-        graph.reach = Reach::of(searcher.automaton, &graph);
         while is_shallow(&graph) {
             let counter_bound = CounterBound::FirstValues(graph.plan().counter_values() * 3 / 2);
             let max_blocks = graph.plan().max_blocks.saturating_add(1);
@@ -154,15 +156,15 @@ impl Strategy {
             let plan = Plan { counter_bound, max_blocks, max_states, ..graph.plan().clone() };
             drop(graph);
             graph = searcher.search(plan, true);
-            graph.reach = Reach::of(searcher.automaton, &graph);
         }
-        while let Some(plan) = further(searcher.automaton, &graph) {
+        while let Some(plan) = further(searcher.automaton, &graph)
+            .or_else(|| all_the_way_round(searcher.automaton, &graph).filter(|_| wraps))
+        {
             let deeper = searcher.search(plan, false);
             if deeper.is_too_big() && deeper.collision.is_none() && deeper.fault.is_none() {
                 break;
             }
             graph = deeper;
-            graph.reach = Reach::of(searcher.automaton, &graph);
         }
         graph
     }
@@ -228,6 +230,7 @@ impl Searcher<'_> {
                 plan.counters = self.strategy.counters.clone();
                 plan.ignored = self.write_only_counters();
             } else {
+                graph.reach = Reach::of(self.automaton, &graph);
                 return graph;
             }
         }
@@ -261,7 +264,6 @@ fn further(automaton: &Automaton, graph: &Graph) -> Option<Plan> {
     let changes = graph.reach.map_or(values, |reach| reach.changes);
     let cheap = states * 4 < COMFORTABLE_STATES;
     let plan = Plan { max_states: 2 * COMFORTABLE_STATES, ..graph.plan().clone() };
-    let short = |&cell: &CellId| matches!(automaton.cells[cell as usize].role, Role::Atomic(op, _) if op.bytes == 2);
     if graph.cutoff.is_some() || graph.collision.is_some() {
         None
     } else if cheap && graph.buffer_filled && plan.buffer_entries < LONG_BUFFER {
@@ -277,10 +279,20 @@ fn further(automaton: &Automaton, graph: &Graph) -> Option<Plan> {
         let counter_bound = CounterBound::FirstValues((values * 4).min(MOST_VALUES));
         Some(Plan { counter_bound, ..plan })
     } else {
-        let fits = graph.bounded_cells.iter().all(short)
-            && plan.reduction.is_none()
-            && states / values * (1 << 16) < WRAP_AROUND_STATES;
-        let counter_bound = CounterBound::FirstValues(usize::MAX);
-        fits.then_some(Plan { counter_bound, max_states: WRAP_AROUND_STATES * 4 / 3, ..plan })
+        None
     }
+}
+
+/// A search with no bound, if `graph` has one only on counters of sixteen bits, and that would fit.
+pub fn all_the_way_round(automaton: &Automaton, graph: &Graph) -> Option<Plan> {
+    let plan = graph.plan();
+    let is_short = |&cell: &CellId| matches!(automaton.cells[cell as usize].role, Role::Atomic(op, _) if op.bytes == 2);
+    let fits = !graph.bounded_cells.is_empty()
+        && graph.bounded_cells.iter().all(is_short)
+        && graph.cutoff.is_none()
+        && graph.collision.is_none()
+        && !(graph.leaks || automaton.is_entangled || plan.reduction.is_some())
+        && graph.len() / plan.counter_values() * (1 << 16) < WRAP_AROUND_STATES;
+    let counter_bound = CounterBound::FirstValues(usize::MAX);
+    fits.then(|| Plan { counter_bound, max_states: WRAP_AROUND_STATES * 4 / 3, ..plan.clone() })
 }

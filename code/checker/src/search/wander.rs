@@ -38,7 +38,7 @@ pub fn search(automaton: &mut Automaton, clock: &Clock) -> Graph {
 
 fn run(machine: &mut Machine, automaton: &mut Automaton, clock: &Clock) {
     let mut random = fastrand::Rng::with_seed(0);
-    let (mut state, mut history) = (machine.start(automaton), History::default());
+    let (mut state, mut history) = (Machine::start(automaton), History::default());
     let most_replays = automaton.replayed + REPLAYS;
     let (mut running, mut burst, mut last_entry) = (0, 1, 0);
     let mut entries = vec![(state, 0)];

@@ -51,17 +51,21 @@ impl<'ast> Visit<'ast> for Scrambling {
     }
 }
 
-/// The integers that the source spells out. There is no answer if it squares or hashes values, since
-/// what it looks for may then be far from them all.
-pub fn spelt_out(source: &Source) -> Option<BTreeSet<u64>> {
-    let mut scrambling = Scrambling(false);
-    for (_, text) in source.files() {
-        scrambling.visit_file(&syn::parse_file(text).ok()?);
-    }
+/// Whether the source squares or hashes values, so that what it looks for may be far from any number
+/// that it spells out.
+pub fn scrambles(source: &Source) -> bool {
+    source.files().any(|(_, text)| {
+        let mut scrambling = Scrambling(false);
+        syn::parse_file(text).map(|file| scrambling.visit_file(&file)).is_err() || scrambling.0
+    })
+}
+
+/// The integers that the source spells out.
+pub fn spelt_out(source: &Source) -> BTreeSet<u64> {
     let tokens = source.files().filter_map(|file| file.1.parse().ok()).flat_map(flatten);
     let literals = tokens.filter_map(|token| match token {
         TokenTree::Literal(_) => syn::parse2::<syn::LitInt>(token.into()).ok()?.base10_parse().ok(),
         _ => None,
     });
-    (!scrambling.0).then(|| literals.collect())
+    literals.collect()
 }

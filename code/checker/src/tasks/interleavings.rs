@@ -8,21 +8,27 @@ use std::collections::BTreeMap;
 
 use engine::clock::Clock;
 use engine::explore::graph::{Cutoff, Graph};
-use engine::explore::long_run;
-use engine::explore::plan::Memory;
+use engine::explore::plan::{Memory, Plan};
 
 use super::Subject;
+use super::long_run::{LeadIn, LongRun};
 use super::verdicts::Examiner;
+use super::weak;
 use crate::Error;
 use crate::findings::{Finding, Property, Schedule, Verdict};
-use crate::search::strategy::{Scope, Strategy};
-use crate::search::{seeded, wander};
+use crate::search::strategy::{Scope, Strategy, all_the_way_round};
+use crate::search::wander;
 
 /// The most states of a search in which only some threads take part.
 const FEWER_THREADS_STATES: usize = 2_000_000;
 
 /// The part of the time that the search of all the threads may take. The rest is for fewer.
 const MAIN_SEARCH_SHARE: f64 = 0.8;
+
+/// After a lead-in: how many new values a wide cell may take with two threads and with more, and
+/// how many states there may be.
+const LATE_VALUES: [usize; 2] = [32, 12];
+const LATE_STATES: usize = 100_000;
 
 pub struct Explored {
     pub findings: BTreeMap<Property, Finding>,
@@ -36,6 +42,8 @@ pub struct Explored {
     pub states: usize,
     /// Whether the search of all the threads came to its end.
     pub complete: bool,
+    /// What fails under Rust's orderings after a long run.
+    pub late: weak::Verdicts,
 }
 
 impl Explored {
@@ -44,13 +52,26 @@ impl Explored {
         open.map(|found| *found.0).collect()
     }
 
+    fn failures(&self) -> usize {
+        self.findings.len() - self.unrefuted().len() + usize::from(self.panic.is_some())
+    }
+
     /// Takes what a further search has to say against the findings so far.
     fn revise(&mut self, examiner: &mut Examiner<'_>, graph: &Graph, trust_doubts: bool) {
         self.states = self.states.max(graph.len());
-        self.panic = self.panic.take().or_else(|| examiner.panic());
-        self.race = self.race.take().or_else(|| examiner.race());
+        let lead_in = examiner.lead_in;
+        // A refusal ends the check, unless it is of something that only a lead-in did.
+        let whole = |examiner: &Examiner<'_>, found: Finding| match lead_in {
+            None => Some(found),
+            Some(lead_in) => examiner.subject.vouch_for(lead_in.before(found)).ok(),
+        };
+        self.panic =
+            self.panic.take().or_else(|| examiner.panic().and_then(|found| whole(examiner, found)));
+        self.race =
+            self.race.take().or_else(|| examiner.race().and_then(|found| whole(examiner, found)));
         for property in self.unrefuted() {
-            let finding = examiner.finding(property);
+            let found = examiner.finding(property);
+            let Some(finding) = whole(examiner, found) else { continue };
             let doubts = finding.verdict == Verdict::Unknown
                 && self.findings[&property].verdict == Verdict::Holds
                 && (trust_doubts || graph.cutoff == Some(Cutoff::Fault));
@@ -63,12 +84,15 @@ impl Explored {
 
 pub struct Explorer<'a> {
     strategy: Strategy,
+    long_run: LongRun<'a>,
+    /// The properties to look at under Rust's orderings after that.
+    late_goal: weak::Wanted,
     clock: &'a Clock,
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(clock: &'a Clock) -> Self {
-        Self { strategy: Strategy::default(), clock }
+    pub fn new(long_run: LongRun<'a>, late_goal: weak::Wanted) -> Self {
+        Self { strategy: Strategy::default(), long_run, late_goal, clock: &long_run.file.clock }
     }
 
     /// Each finding is passed to `settled` as soon as no further search can change it.
@@ -88,6 +112,7 @@ impl<'a> Explorer<'a> {
         let partial = graph.is_too_big() || graph.is_bounded();
         let has_counter = !graph.bounded_cells.is_empty()
             || graph.is_too_big() && !graph.plan().counters.is_empty();
+        let can_wrap = all_the_way_round(&subject.automaton, &graph).is_some();
 
         let mut examiner = Examiner::new(subject, &graph, None, self.clock);
         let mut explored = Explored {
@@ -98,6 +123,7 @@ impl<'a> Explorer<'a> {
             spinning: if exclusion_only { None } else { examiner.spinning() },
             states: graph.len(),
             complete: graph.cutoff.is_none(),
+            late: weak::Verdicts::default(),
         };
         for &property in properties {
             let finding = examiner.finding(property);
@@ -111,10 +137,16 @@ impl<'a> Explorer<'a> {
 
         if partial {
             self.with_fewer_threads(subject, scope, &mut explored);
+            let failures = explored.failures();
             if memory == Memory::Sc && subject.automaton.is_entangled {
                 self.on_a_random_schedule(subject, &mut explored);
-            } else if memory == Memory::Sc && has_counter {
+            }
+            if memory == Memory::Sc && has_counter {
                 self.after_a_long_run(subject, &mut explored);
+            }
+            // Its schedule for a failure at the wrap would spell out every one of the entries.
+            if can_wrap && explored.failures() == failures {
+                self.without_a_bound(subject, scope, &mut explored);
             }
             for (&property, finding) in &explored.findings {
                 settled(subject, property, finding)?;
@@ -143,20 +175,55 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    /// Lets the first thread that moves a counter on by itself take it round sixteen bits, and
-    /// searches on from there.
+    /// Lets one thread take a counter round sixteen bits, and searches on from there.
     fn after_a_long_run(&mut self, subject: &mut Subject, explored: &mut Explored) {
         if explored.unrefuted().is_empty() {
             return;
         }
-        let threads = 0..subject.automaton.threads();
-        let mut runs = threads.map(|t| long_run::run_alone(&mut subject.automaton, t, self.clock));
-        for (lead_in, start) in runs.find(|checkpoints| !checkpoints.is_empty()).unwrap_or_default()
-        {
-            let active_threads = (lead_in.thread + 1).max(2);
-            let graph = seeded::search(&mut subject.automaton, start, active_threads, self.clock);
-            let mut examiner = Examiner::new(subject, &graph, Some(lead_in), self.clock);
-            explored.revise(&mut examiner, &graph, false);
+        self.long_run.visit_late_rounds(subject, &mut |subject, lead_in| {
+            self.after(lead_in, subject, explored);
+            !explored.unrefuted().is_empty()
+        });
+    }
+
+    fn after(&self, lead_in: LeadIn, subject: &mut Subject, explored: &mut Explored) {
+        let (fewest, all) = ((lead_in.thread + 1).max(2), subject.automaton.threads());
+        let mut is_sound = true;
+        let counts = [fewest, all].into_iter().take(1 + usize::from(all > fewest));
+        for (active_threads, values) in counts.zip(LATE_VALUES) {
+            let plan = Plan {
+                active_threads,
+                max_states: LATE_STATES,
+                ..Plan::first_values(Memory::Sc, values)
+            };
+            let graph = Graph::search(&mut subject.automaton, plan, self.clock);
+            let failures = explored.failures();
+            explored.revise(
+                &mut Examiner::new(subject, &graph, Some(lead_in), self.clock),
+                &graph,
+                false,
+            );
+            is_sound &= explored.failures() == failures && graph.collision.is_none();
+        }
+        if is_sound {
+            let found = weak::after_a_lead_in(subject, self.late_goal, &explored.late, self.clock);
+            let late = &mut explored.late;
+            for (slot, found) in
+                [(&mut late.race_freedom, found.race_freedom), (&mut late.progress, found.progress)]
+            {
+                *slot = slot.take().or(found.map(|found| lead_in.before(found)));
+            }
+        }
+    }
+
+    /// Lifts the bound from the findings, if the counters can be followed all the way round.
+    fn without_a_bound(&mut self, subject: &mut Subject, scope: Scope, explored: &mut Explored) {
+        let scope = Scope { wraps: true, ..scope };
+        let graph = self.strategy.search(&mut subject.automaton, scope, self.clock);
+        let mut examiner = Examiner::new(subject, &graph, None, self.clock);
+        explored.revise(&mut examiner, &graph, false);
+        for property in explored.unrefuted().into_iter().filter(|_| graph.cutoff.is_none()) {
+            explored.findings.insert(property, examiner.finding(property));
         }
     }
 }

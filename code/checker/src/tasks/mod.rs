@@ -4,6 +4,7 @@ pub mod check;
 pub mod conduct;
 pub mod game;
 mod interleavings;
+mod long_run;
 pub mod outcomes;
 pub mod play;
 pub mod solo;
@@ -94,7 +95,12 @@ impl CompiledFile {
         target: &Target,
         threads: usize,
     ) -> Result<Option<Subject>, Error> {
-        let Compiled { library, texts, options, unread_additions, .. } = &self.compiled;
+        Ok(self.executor(target, threads)?.map(|executor| self.subject_from(executor, target)))
+    }
+
+    /// The code of a target, with its `new` called.
+    fn executor(&self, target: &Target, threads: usize) -> Result<Option<Box<Executor>>, Error> {
+        let Compiled { library, options, .. } = &self.compiled;
         // SAFETY: the driver wrote the symbol, and a `CompiledFile` exists only in a worker.
         let Some(entry) = unsafe { execute::load(library, &target.symbol) }? else {
             return Ok(None);
@@ -102,7 +108,7 @@ impl CompiledFile {
         let threads = if target.shape == Shape::Main { SLOTS } else { threads };
         // SAFETY: the entry is from `load`.
         let mut executor = unsafe { Executor::new(entry, target.shape, threads, *options) }?;
-        let blocks = executor.set_up().map_err(|pause| {
+        executor.set_up().map_err(|pause| {
             let call = match target.name.as_str() {
                 name @ ("Lock" | "Program") => format!("`{name}::new({threads})`"),
                 name => format!("making a `{name}`"),
@@ -117,12 +123,18 @@ impl CompiledFile {
                 _ => Error::new(format!("{call} cannot be run")),
             }
         })?;
+        Ok(Some(Box::new(executor)))
+    }
+
+    fn subject_from(&self, executor: Box<Executor>, target: &Target) -> Subject {
+        let Compiled { texts, options, unread_additions, .. } = &self.compiled;
         let (layout, source) = (executor.layout.clone(), self.source.clone());
         let names = Names { layout, source, compiled: texts.clone(), unnamed: Default::default() };
-        let mut automaton = Automaton::new(Box::new(executor), target.shape, threads, &blocks);
+        let (threads, blocks) = (executor.threads(), executor.first_nodes());
+        let mut automaton = Automaton::new(executor, target.shape, threads, &blocks);
         automaton.unread_additions = unread_additions.clone();
         automaton.can_race = options.has_unsafe_code;
-        Ok(Some(Subject { automaton, names }))
+        Subject { automaton, names }
     }
 }
 

@@ -205,7 +205,7 @@ fn explored(
             nearest.entry(label(&results)).or_insert(id);
         }
     }
-    let mut narrator = Narrator { automaton, names, graph: &graph, lead_in: None };
+    let mut narrator = Narrator { automaton, names, graph: &graph };
     for (outcome, id) in nearest {
         found.insert(outcome, narrator.path_to(id).ok_or("a schedule did not replay")?);
     }

@@ -111,12 +111,18 @@ impl Names {
             .unwrap_or_else(|| "memory through a pointer".to_owned())
     }
 
+    /// The file's literals and constants.
+    pub fn named_numbers(&self) -> BTreeSet<u64> {
+        let mut numbers = numbers::spelt_out(&self.source);
+        numbers.extend(self.layout.borrow().constants.iter().map(|constant| constant.1));
+        numbers
+    }
+
     /// The numbers that the code may compare a count with, if they can be told.
     pub fn numbers(&self) -> Option<BTreeSet<u64>> {
-        let (mut numbers, layout) = (numbers::spelt_out(&self.source)?, self.layout.borrow());
-        numbers.extend(layout.constants.iter().map(|constant| constant.1));
-        numbers.extend(&layout.fields);
-        Some(numbers)
+        let mut numbers = self.named_numbers();
+        numbers.extend(&self.layout.borrow().fields);
+        (!numbers::scrambles(&self.source)).then_some(numbers)
     }
 
     /// The assumptions about the variables that were left out of the local state.

@@ -3,10 +3,9 @@
 use engine::abi::{Kind, Op, Site};
 use engine::explore::graph::{Graph, StateId};
 use engine::explore::liveness::Lasso;
-use engine::explore::long_run::LeadIn;
 use engine::explore::replay::{Claim, Replay, Replayed};
 use engine::explore::state::{Event, Halt, Move, MoveKind};
-use engine::subject::automaton::{Action, Automaton, CellId, NodeId, Phase};
+use engine::subject::automaton::{Action, Automaton, CellId, NodeId};
 
 use super::names::{Names, text};
 use super::primitives;
@@ -18,19 +17,17 @@ pub struct Narrator<'a> {
     pub automaton: &'a mut Automaton,
     pub names: &'a Names,
     pub graph: &'a Graph,
-    /// How the start of the graph is reached, if it is not the beginning.
-    pub lead_in: Option<LeadIn>,
 }
 
 impl Narrator<'_> {
-    fn replay(&mut self) -> Option<Replay<'_>> {
-        Replay::new(self.automaton, self.graph, self.lead_in)
+    fn replay(&mut self) -> Replay<'_> {
+        Replay::new(self.automaton, self.graph)
     }
 
     /// A shortest schedule to a state.
     pub fn path_to(&mut self, at: StateId) -> Option<Schedule> {
         let stem = self.graph.stem(at);
-        let (run, state) = self.replay()?.path(&stem)?;
+        let (run, state) = self.replay().path(&stem)?;
         let collides = self.graph.state(at).has_collision(self.automaton);
         (state.has_collision(self.automaton) == collides).then(|| self.schedule(&run))
     }
@@ -38,7 +35,7 @@ impl Narrator<'_> {
     /// The schedule of a loop, and how often the real code was run round it if no state came again.
     pub fn lasso(&mut self, lasso: &Lasso, claim: Claim) -> Option<(Schedule, Option<usize>)> {
         let names = self.names;
-        let run = self.replay()?.lasso(lasso, claim, &|automaton, looped| {
+        let run = self.replay().lasso(lasso, claim, &|automaton, looped| {
             names.numbers().is_some_and(|numbers| keep_to_the_loop(automaton, looped, &numbers))
         })?;
         Some((self.schedule(&run), run.rounds))
@@ -48,7 +45,7 @@ impl Narrator<'_> {
     pub fn race(&mut self) -> Option<(Schedule, [NodeId; 2])> {
         let (at, last) = self.graph.race?;
         let stem = [self.graph.stem(at), vec![last]].concat();
-        let (run, _) = self.replay()?.path(&stem)?;
+        let (run, _) = self.replay().path(&stem)?;
         let (pair, mut schedule) = (run.events.last()?.race?, self.schedule(&run));
         let shown = run.events.last()?.node;
         for node in pair.into_iter().filter(|&node| node != shown) {
@@ -66,7 +63,7 @@ impl Narrator<'_> {
     pub fn fault(&mut self) -> Option<(Schedule, Site, String)> {
         let (at, last) = self.graph.fault?;
         let stem = self.graph.stem(at);
-        let (run, Halt::Fault(site, message)) = self.replay()?.fault(&stem, last)? else {
+        let (run, Halt::Fault(site, message)) = self.replay().fault(&stem, last)? else {
             return None;
         };
         let mut schedule = self.schedule(&run);
@@ -78,24 +75,9 @@ impl Narrator<'_> {
         Some((schedule, site, message))
     }
 
-    /// Of a long lead-in, only the first round is spelt out.
     fn schedule(&self, run: &Replayed) -> Schedule {
-        let tell = |event| step(self.automaton, self.names, event);
-        let Some(LeadIn { thread, rounds, steps }) = run.lead_in.filter(|lead| lead.rounds > 2)
-        else {
-            return Schedule {
-                trace: run.events.iter().map(tell).collect(),
-                loop_start: run.loop_start,
-            };
-        };
-        let in_round = |event: &&Event| self.automaton.node(event.node).phase != Phase::Remainder;
-        let first_round = 1 + run.events[1..].iter().take_while(in_round).count();
-        let mut trace: Vec<_> = run.events[..first_round].iter().map(tell).collect();
-        let action = format!("enters and leaves {} more times, alone", rounds - 1);
-        trace.push(Step { thread, action, place: None });
-        let loop_start = run.loop_start.map(|start| start - steps + trace.len());
-        trace.extend(run.events[steps..].iter().map(tell));
-        Schedule { trace, loop_start }
+        let trace = run.events.iter().map(|event| step(self.automaton, self.names, event));
+        Schedule { trace: trace.collect(), loop_start: run.loop_start }
     }
 }
 

@@ -5,6 +5,7 @@
 //! or a raw pointer, say, its reply names the *version* of the data. So a thread's replies still
 //! determine its state, though only a whole schedule can bring it there.
 
+mod alone;
 mod contents;
 mod digest;
 mod fiber;
@@ -26,6 +27,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+pub use alone::HeadStart;
 pub use digest::Digest;
 pub use layout::Layout;
 pub use objects::place_of;
@@ -156,6 +158,8 @@ pub struct Executor {
     /// What `new` left in its blocks, and in statics.
     setup_image: Vec<u8>,
     setup_statics: Vec<statics::Saved>,
+    /// A thread that has had a head start, and the thread-locals that it made.
+    inherited_locals: (usize, Vec<(usize, usize)>),
     /// In this run, a thread has been seen to get at that.
     setup_exposed: bool,
     /// Names and printing are wanted.
@@ -208,27 +212,42 @@ impl Executor {
             in_setup: true,
             setup_image: Vec::new(),
             setup_statics: Vec::new(),
+            inherited_locals: (0, Vec::new()),
             setup_exposed: false,
             narrating: false,
             ruined: false,
         })
     }
 
-    /// Calls `new`, and returns the blocks from it that threads may free.
-    pub fn set_up(&mut self) -> Result<Vec<Range<usize>>, Pause> {
+    /// Calls `new`.
+    pub fn set_up(&mut self) -> Result<(), Pause> {
         let slot = self.fibers.len() - 1;
         self.started.push(slot);
         let request = self.fibers[slot].start(self.entry, Call::New, slot);
         let pause = self.serve(slot, request);
+        self.finish_setup();
+        self.layout.borrow_mut().note_fields(&self.setup_image, &self.heap.setup.extent);
+        match pause {
+            Pause::Returned(_) => Ok(()),
+            other => Err(other),
+        }
+    }
+
+    /// Every run is to start from memory as it is now.
+    fn finish_setup(&mut self) {
         self.in_setup = false;
         self.setup_image = self.heap.setup.used().view().to_vec();
         self.setup_statics = statics::current();
-        self.layout.borrow_mut().note_fields(&self.setup_image, &self.heap.setup.extent);
+    }
+
+    pub fn threads(&self) -> usize {
+        self.fibers.len() - 1
+    }
+
+    /// The blocks that a run starts with, and that threads may free.
+    pub fn first_nodes(&self) -> Vec<Range<usize>> {
         let nodes = self.heap.setup.blocks.iter().filter(|block| block.is_node);
-        match pause {
-            Pause::Returned(_) => Ok(nodes.map(|block| block.bytes.range()).collect()),
-            other => Err(other),
-        }
+        nodes.map(|block| block.bytes.range()).collect()
     }
 
     fn slot(&self, thread: usize, call: Call) -> usize {
@@ -300,6 +319,9 @@ impl Code for Executor {
         let slot = self.slot(thread, call);
         self.started.push(slot);
         self.threads[slot].number = thread;
+        if slot == self.inherited_locals.0 {
+            self.threads[slot].locals.clone_from(&self.inherited_locals.1);
+        }
         let pause = match self.ruined {
             true => Pause::Unavailable,
             false => {

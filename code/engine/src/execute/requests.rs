@@ -31,7 +31,7 @@ impl Executor {
         }
     }
 
-    fn answer(&mut self, slot: usize, request: Request) -> Served {
+    pub(super) fn answer(&mut self, slot: usize, request: Request) -> Served {
         let thread = &mut self.threads[slot];
         match request {
             Request::Operate(op) => return self.operate(slot, op),
@@ -194,7 +194,7 @@ impl Executor {
         digests.fold(self.heap.threads[slot].state, |all, one| all ^ one.word())
     }
 
-    fn start_afresh(&mut self, slot: usize) {
+    pub(super) fn start_afresh(&mut self, slot: usize) {
         self.flush(slot, None);
         self.vacate(slot, self.fibers[slot].extent.clone());
         let kept = self.belongings(slot);
@@ -298,7 +298,7 @@ impl Executor {
     }
 
     /// In `new`, an operation is performed on the object's own memory, where first values are kept.
-    fn construct(&mut self, op: &Op) -> Served {
+    pub(super) fn construct(&mut self, op: &Op) -> Served {
         if !op.is_on_an_object() || matches!(op.kind, Kind::Retire | Kind::WakeOne | Kind::WakeAll)
         {
             return Ok(0);

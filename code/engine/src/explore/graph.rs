@@ -230,7 +230,6 @@ impl Graph {
                 self.machine.outran_reduction = true;
                 Err(Halt::Blocked)
             }
-            Err(Halt::Unlearnt) if self.plan().start.is_some() => Err(Halt::Blocked),
             Err(Halt::Unlearnt) => {
                 let mut history = self.history(automaton, from);
                 self.machine.apply_after(automaton, &mut history, &state, by)

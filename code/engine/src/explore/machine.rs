@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::memory::Memories;
 use super::plan::{CounterBound, Plan};
-use super::state::{Halt, Move, MoveKind, Snapshot, State, Status, THREAD_SLOTS};
+use super::state::{Halt, Move, MoveKind, State, Status, THREAD_SLOTS};
 use crate::abi::{Kind, Reply};
 use crate::subject::Shape;
 use crate::subject::automaton::{Action, Automaton, CellId, NodeId, Phase};
@@ -41,26 +41,10 @@ impl Machine {
         }
     }
 
-    pub fn start(&mut self, automaton: &Automaton) -> State {
+    pub fn start(automaton: &Automaton) -> State {
         let mut state = State { nodes: [0; THREAD_SLOTS], memory: 0, buffers: 0, asleep: 0 };
-        let nodes = self.plan.start.as_ref().map_or(&automaton.starts, |start| &start.nodes);
-        state.nodes[..nodes.len()].copy_from_slice(nodes);
-        if let Some(start) = &self.plan.start {
-            state.asleep = start.asleep.into();
-            for &(cell, value) in &start.values {
-                state.memory = self.memories.write(&automaton.cells, state.memory, cell, value);
-            }
-        }
+        state.nodes[..automaton.threads()].copy_from_slice(&automaton.starts);
         state
-    }
-
-    pub fn snapshot(&self, automaton: &Automaton, state: &State) -> Snapshot {
-        let value = |cell| (cell, self.memories.read(&automaton.cells, state.memory, cell));
-        Snapshot {
-            nodes: state.nodes[..automaton.threads()].to_vec(),
-            values: (0..automaton.cells.len() as CellId).map(value).collect(),
-            asleep: state.asleep as u8,
-        }
     }
 
     /// Where a thread goes from `node` on `reply`. Every move learns its edges here.

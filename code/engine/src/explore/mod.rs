@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | one step | `state`, `memory`, `machine`, `step` |
 //! | one search | `plan`, `search`, `state_set`, `graph` |
-//! | how far values go | `sample`, `reach`, `long_run` |
+//! | how far values go | `sample`, `reach` |
 //! | reading a graph | `components`, `liveness`, `spinning`, `doorway`, `bypass`, `counters` |
 //! | running the real code | `replay` |
 
@@ -14,7 +14,6 @@ pub mod counters;
 pub mod doorway;
 pub mod graph;
 pub mod liveness;
-pub mod long_run;
 pub mod machine;
 pub mod memory;
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::state::{Snapshot, THREAD_SLOTS};
+use super::state::THREAD_SLOTS;
 use crate::reduce::Reduction;
 use crate::subject::automaton::CellId;
 
@@ -32,8 +32,6 @@ pub enum CounterBound {
 #[derive(Clone)]
 pub struct Plan {
     pub memory: Memory,
-    /// Where to start, if not at the beginning.
-    pub start: Option<Snapshot>,
     /// Threads from this number on stay in their remainders.
     pub active_threads: usize,
     /// The cells that are known to be counters.
@@ -58,7 +56,6 @@ impl Plan {
     pub fn exact(memory: Memory) -> Self {
         Self {
             memory,
-            start: None,
             active_threads: THREAD_SLOTS,
             counters: BTreeSet::new(),
             counter_bound: CounterBound::FirstValues(usize::MAX),

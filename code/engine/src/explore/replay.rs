@@ -5,7 +5,6 @@ use rustc_hash::FxHashSet;
 
 use super::graph::Graph;
 use super::liveness::{Lasso, Victim};
-use super::long_run::LeadIn;
 use super::machine::{Machine, Moves};
 use super::plan::{CounterBound, Memory, Plan};
 use super::state::{Actors, Event, Halt, Move, MoveKind, State, Status};
@@ -37,10 +36,10 @@ impl Run {
     }
 
     fn ignoring(automaton: &Automaton, memory: Memory, ignored: Vec<CellId>) -> Self {
-        let mut machine =
+        let machine =
             Machine::new(Plan { buffer_entries: usize::MAX, ignored, ..Plan::exact(memory) });
         Self {
-            state: machine.start(automaton),
+            state: Machine::start(automaton),
             machine,
             events: Vec::new(),
             history: History::default(),
@@ -88,8 +87,7 @@ pub enum Claim {
 
 /// A run that the real code has been through.
 pub struct Replayed {
-    pub lead_in: Option<LeadIn>,
-    /// The lead-in, the stem and one round of the loop.
+    /// The stem and one round of the loop.
     pub events: Vec<Event>,
     pub loop_start: Option<usize>,
     /// How often the loop was run, if it never came back to a state.
@@ -107,22 +105,12 @@ pub struct Looped<'a> {
 pub struct Replay<'a> {
     automaton: &'a mut Automaton,
     graph: &'a Graph,
-    lead_in: Option<LeadIn>,
     run: Run,
 }
 
 impl<'a> Replay<'a> {
-    /// `lead_in` is how the start of `graph` is reached, if it is not the beginning.
-    pub fn new(
-        automaton: &'a mut Automaton,
-        graph: &'a Graph,
-        lead_in: Option<LeadIn>,
-    ) -> Option<Self> {
-        let mut run = Run::new(automaton, graph.plan().memory);
-        if let Some(LeadIn { thread, steps, .. }) = lead_in {
-            run.steps(automaton, std::iter::repeat_n(Move::step(thread), steps)).ok()?;
-        }
-        Some(Self { automaton, graph, lead_in, run })
+    pub fn new(automaton: &'a mut Automaton, graph: &'a Graph) -> Self {
+        Self { run: Run::new(automaton, graph.plan().memory), automaton, graph }
     }
 
     /// Makes the moves of `stem`, and returns the real moves of `cycle`.
@@ -140,7 +128,7 @@ impl<'a> Replay<'a> {
     ) -> Replayed {
         self.automaton.confirm(&self.run.history);
         self.run.events.truncate(shown);
-        Replayed { lead_in: self.lead_in, events: self.run.events, loop_start, rounds }
+        Replayed { events: self.run.events, loop_start, rounds }
     }
 
     /// The run along `stem`, and the state in which it ends.
@@ -167,8 +155,8 @@ impl<'a> Replay<'a> {
     ) -> Option<Replayed> {
         let cycle = self.follow(&lasso.stem, &lasso.cycle_moves())?;
         let start = self.run.events.len();
-        let is_guess = matches!(self.graph.plan().counter_bound, CounterBound::Wrapped(_))
-            && !cycle.is_empty();
+        let is_wrapped = matches!(self.graph.plan().counter_bound, CounterBound::Wrapped(_));
+        let is_guess = lasso.cycle.last().is_some_and(|last| is_wrapped || last.to() != lasso.at);
         let most =
             if is_guess { GROWING_ROUNDS.max(GROWING_STEPS / cycle.len()) } else { EXACT_ROUNDS };
         let (first_step, mut seen, mut grows) =

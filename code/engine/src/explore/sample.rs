@@ -40,7 +40,7 @@ impl Sample {
         let mut machine = Machine::new(Plan { max_blocks: MAX_BLOCKS, ..Plan::exact(Memory::Sc) });
         let mut random = fastrand::Rng::with_seed(0);
         let mut sample = Self { written: BTreeMap::new(), counters: BTreeSet::new() };
-        let start = machine.start(automaton);
+        let start = Machine::start(automaton);
         let (mut state, mut last_find, mut history) = (start, (start, 0), History::default());
         let most_nodes = automaton.nodes.len() + MAX_NEW_NODES;
         let mut barren = 0;

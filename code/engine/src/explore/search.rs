@@ -63,8 +63,8 @@ impl Graph {
         Self::search_with(automaton, Machine::new(plan), clock)
     }
 
-    pub fn search_with(automaton: &mut Automaton, mut machine: Machine, clock: &Clock) -> Self {
-        let start = machine.start(automaton);
+    pub fn search_with(automaton: &mut Automaton, machine: Machine, clock: &Clock) -> Self {
+        let start = Machine::start(automaton);
         let mut states = StateSet::new();
         states.insert(&start, StateSet::hash(&start));
         let graph = Self {

@@ -32,16 +32,6 @@ impl State {
     }
 }
 
-/// A state with empty store buffers, in a form that does not depend on one search's numbering.
-#[derive(Clone, Debug)]
-pub struct Snapshot {
-    pub nodes: Vec<NodeId>,
-    /// Cells that are not listed hold their first values.
-    pub values: Vec<(CellId, u64)>,
-    /// One bit a thread.
-    pub asleep: u8,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Move {
     pub thread: u8,

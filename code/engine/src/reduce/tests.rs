@@ -102,7 +102,7 @@ impl Script for CountingLock {
 fn verdicts(automaton: &mut Automaton, graph: &Graph) -> (Vec<bool>, Option<(u32, u32)>) {
     let mut failures = vec![graph.collision.is_some()];
     if let Some(at) = graph.collision {
-        let replayed = Replay::new(automaton, graph, None).unwrap().path(&graph.stem(at));
+        let replayed = Replay::new(automaton, graph).path(&graph.stem(at));
         assert!(replayed.unwrap().1.has_collision(automaton));
     }
     if graph.plan().memory == Memory::Tso {
@@ -112,7 +112,7 @@ fn verdicts(automaton: &mut Automaton, graph: &Graph) -> (Vec<bool>, Option<(u32
         let lasso = liveness::find(graph, victim);
         failures.push(lasso.is_some());
         if let Some(lasso) = lasso {
-            let replay = Replay::new(automaton, graph, None).unwrap();
+            let replay = Replay::new(automaton, graph);
             assert!(replay.lasso(&lasso, Claim::FairWait(victim), &|_, _| false).is_some());
         }
     }

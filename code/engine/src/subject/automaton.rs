@@ -127,7 +127,7 @@ impl Cell {
     /// Whether it has too many values to follow through them all.
     pub fn is_wide(&self) -> bool {
         match self.role {
-            Role::Atomic(op, _) => op.bytes > 1 && op.ty != Type::Pointer,
+            Role::Atomic(op, _) => op.bytes > 1 && !matches!(op.ty, Type::Pointer | Type::Thread),
             Role::Plain(_) => true,
             Role::Token(_) | Role::Live(_) => false,
         }
@@ -202,6 +202,15 @@ impl Automaton {
         this
     }
 
+    pub fn into_code(self) -> Box<dyn Code> {
+        self.learner.code
+    }
+
+    /// Forgets where the real code stands, so that other code may use its statics meanwhile.
+    pub fn start_over(&mut self) {
+        self.learner.reset(false);
+    }
+
     pub fn threads(&self) -> usize {
         self.starts.len()
     }
@@ -236,10 +245,6 @@ impl Automaton {
     /// they give an atomic. A counter makes very many of those.
     pub fn specimens(&self) -> impl Iterator<Item = &Node> {
         self.specimens.values().map(|&id| self.node(id))
-    }
-
-    pub(super) fn has_specimen(&self, thread: usize, action: Action, entrance: Entrance) -> bool {
-        self.specimens.contains_key(&(thread, action.without_values(), entrance))
     }
 
     pub(super) fn add(&mut self, node: Node) -> NodeId {
@@ -315,10 +320,6 @@ impl Automaton {
         let role = Role::Atomic(*op, self.block_at(place_of(op.address)));
         let cell = self.add_cell(role, self.learner.code.initial(op));
         *self.by_address.entry(op.address).or_insert(cell)
-    }
-
-    pub(super) fn cell_at(&self, address: usize) -> Option<CellId> {
-        self.by_address.get(&address).copied()
     }
 
     pub fn block_at(&self, address: usize) -> Option<usize> {

@@ -7,7 +7,8 @@ pub mod ops;
 pub mod plain;
 #[cfg(test)]
 pub mod scripted;
-pub(crate) mod skim;
+
+use std::any::Any;
 
 use crate::abi::{Bytes, Call, Entrance, Op, Reply, Site};
 use crate::execute::Digest;
@@ -71,7 +72,7 @@ pub struct Stop {
 }
 
 /// Code that can be run from the start as often as is needed.
-pub trait Code {
+pub trait Code: Any {
     /// Forgets every thread. With `narrating`, the next run also finds names and keeps what is printed.
     fn reset(&mut self, narrating: bool);
 

@@ -20,7 +20,7 @@ pub enum Next {
     Returned(u64),
 }
 
-pub trait Script {
+pub trait Script: 'static {
     /// Runs a part from its start, answering its operations from `replies`.
     fn run(&self, thread: usize, part: Part, replies: &[Reply]) -> Next;
 }

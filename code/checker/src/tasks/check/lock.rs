@@ -1,15 +1,15 @@
 //! Which searches are run on a lock, and in what order.
 
-use engine::clock::Clock;
 use engine::explore::plan::Memory;
 
 use super::Draft;
 use crate::Error;
 use crate::findings::Property::{self, *};
-use crate::findings::Verdict;
+use crate::findings::{Finding, Verdict};
 use crate::search::rehearse::rehearse;
 use crate::tasks::Subject;
 use crate::tasks::interleavings::Explorer;
+use crate::tasks::long_run::LongRun;
 use crate::tasks::weak;
 
 /// The properties of a lock that one thread holds at a time.
@@ -38,9 +38,14 @@ pub(super) fn verify(
     subject: &mut Subject,
     draft: &mut Draft<'_>,
     head_start: usize,
-    clock: &Clock,
+    long_run: LongRun<'_>,
 ) -> Result<(), Error> {
-    let mut explorer = Explorer::new(clock);
+    let clock = &long_run.file.clock;
+    let wanted = weak::Wanted {
+        race_freedom: draft.wants(RaceFreedom),
+        progress: draft.wants(ProgressWeak),
+    };
+    let mut explorer = Explorer::new(long_run, wanted);
     let mut properties = vec![Exclusion];
     properties.extend((draft.wants(Progress) || draft.wants(ProgressWeak)).then_some(Progress));
     properties.extend(draft.report.properties.keys().filter(|property| property.is_fairness()));
@@ -77,7 +82,12 @@ pub(super) fn verify(
         progress: draft.wants(ProgressWeak).then(|| sc.findings[&Progress].clone()),
     };
     let found = weak::judge(&mut subject.automaton, &subject.names, explored, head_start, clock);
+    // A failure early in a run is the easier one to read.
+    let graver = |early: Finding, late: Option<Finding>| {
+        late.filter(|_| early.verdict != Verdict::Violated).unwrap_or(early)
+    };
     let race_freedom = found.race_freedom.or(sc.race).unwrap_or_else(|| weak::as_race(strongest));
-    draft.note(subject, RaceFreedom, &race_freedom)?;
-    found.progress.map_or(Ok(()), |finding| draft.note(subject, ProgressWeak, &finding))
+    draft.note(subject, RaceFreedom, &graver(race_freedom, sc.late.race_freedom))?;
+    let progress = found.progress.map(|progress| graver(progress, sc.late.progress));
+    progress.map_or(Ok(()), |finding| draft.note(subject, ProgressWeak, &finding))
 }

@@ -9,6 +9,7 @@ use engine::explore::plan::MAX_STATES;
 use engine::subject::Shape;
 use serde::{Deserialize, Serialize};
 
+use super::long_run::LongRun;
 use super::{CompiledFile, Subject, Task, conduct};
 use crate::driver::Target;
 use crate::findings::{Conduct, Finding, Property, Report, Verdict};
@@ -90,7 +91,9 @@ impl Verify {
         let Some(mut subject) = file.subject_of(target, self.threads)? else { return Ok(None) };
         let mut draft = Draft { report: self.pending(file, target), so_far };
         match target.shape {
-            Shape::Lock => lock::verify(&mut subject, &mut draft, self.head_start, &file.clock)?,
+            Shape::Lock => {
+                lock::verify(&mut subject, &mut draft, self.head_start, LongRun { file, target })?
+            }
             Shape::Program | Shape::Main => {
                 program::verify(&mut subject, &mut draft, max_states, &file.clock)?
             }

@@ -10,7 +10,7 @@ use engine::subject::automaton::{Action, Automaton, Phase};
 
 use super::{Examiner, UNREPLAYED, capitalise};
 use crate::findings::{Failure, Finding};
-use crate::search::stall;
+use crate::search::{lockstep, stall};
 use crate::telling::{narrate, primitives};
 
 impl Examiner<'_> {
@@ -28,9 +28,7 @@ impl Examiner<'_> {
             return panic;
         }
         if self.wait_outlasts_bound(victims) {
-            let found = self.wrapped().and_then(|wrapped| {
-                self.first_confirmed(&wrapped, liveness::find_each(&wrapped, victims))
-            });
+            let found = self.past_the_bound(victims);
             return self.beyond_the_bound(found);
         }
         let automaton = &self.subject.automaton;
@@ -51,6 +49,28 @@ impl Examiner<'_> {
             if lucky { ", and finitely many spurious events" } else { "" }
         );
         self.nothing_found(promise, Some(assumption))
+    }
+
+    /// A fair run in which a program never ends, as it moves one of the bounded counters on for ever.
+    pub fn endless_count(&mut self) -> Option<Finding> {
+        let found = self.past_the_bound(&[Victim::Program])?;
+        Some(self.beyond_the_bound(Some(found)))
+    }
+
+    /// Tries the loops that come of wrapping the counters, and then those that run up to their bound.
+    fn past_the_bound(&mut self, victims: &[Victim]) -> Option<(Finding, Option<usize>)> {
+        let found = self.wrapped().and_then(|wrapped| {
+            self.first_confirmed(&wrapped, liveness::find_each(&wrapped, victims))
+        });
+        found.or_else(|| {
+            victims.iter().find_map(|&victim| {
+                let guesses = lockstep::guesses(&self.subject.automaton, self.graph, victim);
+                self.first_confirmed(
+                    self.graph,
+                    guesses.into_iter().map(|one| (victim, one)).collect(),
+                )
+            })
+        })
     }
 
     /// The first run that the real code bears out, and how often it was run round its loop.

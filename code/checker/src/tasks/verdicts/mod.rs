@@ -12,13 +12,13 @@ use engine::abi::{Kind, Op, Order};
 use engine::clock::Clock;
 use engine::explore::graph::{Cutoff, Graph};
 use engine::explore::liveness::Victim;
-use engine::explore::long_run::LeadIn;
 use engine::explore::replay::Claim;
 use engine::explore::{counters, doorway, spinning};
 use engine::subject::Shape;
 use indexmap::IndexSet;
 
 use super::Subject;
+use super::long_run::LeadIn;
 use crate::findings::{Failure, Finding, Property, Schedule};
 use crate::search::growth::{self, Growth};
 use crate::telling::narrate::Narrator;
@@ -29,8 +29,8 @@ const UNREPLAYED: &str = "The search found a failure that the real code did not 
 pub(super) struct Examiner<'a> {
     pub subject: &'a mut Subject,
     graph: &'a Graph,
-    /// How the start of the graph is reached, if it is not the beginning.
-    lead_in: Option<LeadIn>,
+    /// What comes before the start of the graph, if that is not the beginning.
+    pub lead_in: Option<LeadIn>,
     clock: &'a Clock,
     past_doorway: OnceCell<Vec<bool>>,
     wrapped: OnceCell<Option<Rc<Graph>>>,
@@ -119,7 +119,7 @@ impl<'a> Examiner<'a> {
 
     fn narrator<'n>(&'n mut self, graph: &'n Graph) -> Narrator<'n> {
         let Subject { automaton, names, .. } = &mut *self.subject;
-        Narrator { automaton, names, graph, lead_in: self.lead_in }
+        Narrator { automaton, names, graph }
     }
 
     fn past_doorway(&self) -> &[bool] {

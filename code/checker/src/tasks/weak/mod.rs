@@ -11,6 +11,8 @@ use engine::weak::deepen::{Answer, Coverage, Query, Searcher};
 use engine::weak::search::{Goal, Stop};
 use engine::weak::witness::{Outcome, Witness};
 
+use super::Subject;
+use super::long_run::MARGIN;
 use crate::findings::{Failure, Finding, Verdict};
 use crate::search::advice;
 use crate::telling::explain;
@@ -29,6 +31,14 @@ pub struct Explored {
     pub progress: Option<Finding>,
 }
 
+/// Which of the two properties are to be judged.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub race_freedom: bool,
+    pub progress: bool,
+}
+
+#[derive(Default)]
 pub struct Verdicts {
     pub race_freedom: Option<Finding>,
     pub progress: Option<Finding>,
@@ -72,6 +82,33 @@ pub fn judge(
             None => progress,
         });
     Verdicts { race_freedom, progress }
+}
+
+/// The failures within a few entries of where a lead-in has left a lock, but for those `known`.
+pub fn after_a_lead_in(
+    subject: &mut Subject,
+    wanted: Wanted,
+    known: &Verdicts,
+    clock: &Clock,
+) -> Verdicts {
+    let Subject { automaton, names } = subject;
+    let goal = Goal {
+        safety: wanted.race_freedom && known.race_freedom.is_none(),
+        progress: wanted.progress && known.progress.is_none(),
+        outcomes: false,
+        patience: PATIENCE,
+    };
+    if is_all_seq_cst(automaton) || !(goal.safety || goal.progress) {
+        return Verdicts::default();
+    }
+    let query = Query { entries: 2, head_start: 2 * MARGIN, ..Query::new(goal) };
+    let mut searcher = Searcher::new(automaton, clock);
+    let mut judge = Judge { answer: searcher.search(&query), searcher, names, query, advice: None };
+    let verdicts = Verdicts {
+        race_freedom: goal.safety.then(|| judge.race()).flatten(),
+        progress: goal.progress.then(|| judge.stall()).flatten(),
+    };
+    subject.vouch_for(verdicts).unwrap_or_default()
 }
 
 /// The findings on a program.
@@ -181,17 +218,27 @@ struct Judge<'a> {
 }
 
 impl Judge<'_> {
+    fn race(&mut self) -> Option<Finding> {
+        let witness = self.answer.witnesses.unsafe_one().cloned()?;
+        Some(self.violation(&witness, Goal { progress: false, ..self.query.goal }))
+    }
+
+    fn stall(&mut self) -> Option<Finding> {
+        let witness = self.answer.witnesses.found.get(&Outcome::Stuck).cloned()?;
+        Some(self.violation(&witness, Goal { safety: false, ..self.query.goal }))
+    }
+
     fn race_freedom(&mut self, exclusion: Finding) -> Finding {
-        match self.answer.witnesses.unsafe_one().cloned() {
-            Some(witness) => self.violation(&witness, Goal { progress: false, ..self.query.goal }),
+        match self.race() {
+            Some(race) => race,
             None if exclusion.verdict != Verdict::Holds => as_race(exclusion),
             None => self.nothing_found(RACE_FREE, None),
         }
     }
 
     fn progress(&mut self) -> Finding {
-        match self.answer.witnesses.found.get(&Outcome::Stuck).cloned() {
-            Some(witness) => self.violation(&witness, Goal { safety: false, ..self.query.goal }),
+        match self.stall() {
+            Some(stall) => stall,
             None if !self.answer.settled => {
                 let why = unsettled(self.searcher.automaton, self.names, &self.answer);
                 Finding::unknown(format!("No failure was found, but {why}."))
