@@ -65,6 +65,8 @@ pub enum Type {
     Plain,
     /// The same, inside a `Cell`.
     Cell,
+    /// The same, in a block that a cell owns.
+    Owned,
     /// The words of primitives. In each, the lowest byte is a set of threads.
     Mutex,
     RwLock,
@@ -244,6 +246,8 @@ pub enum Request {
     Touch(Bytes, Touch, Type, Site),
     /// Announces the use of a reference that was taken earlier, and may have come from a cell.
     Reuse(Bytes, Touch, Site),
+    /// The same for an iterator, given by its own bytes.
+    Iterate(Bytes, Site),
     /// Says that the thread has finished writing a `Cell`.
     Written(Bytes),
     /// Says that the thread may change memory that a primitive protects, or that it has stopped.

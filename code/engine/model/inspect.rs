@@ -261,7 +261,7 @@ impl<T: ?Sized> ViaBytes for &Probe<'_, T> {
 /// What the probes for a lock's data and for a kept reference find in any other value.
 pub trait ViaNothing: Sized {
     fn introduce(self) {}
-    fn reuse(self) {}
+    fn reuse(self, _shape: bool) {}
 }
 
 impl<T: ?Sized> ViaNothing for &Probe<'_, T> {}

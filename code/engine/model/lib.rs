@@ -17,6 +17,7 @@ pub mod collections;
 mod fold;
 mod host;
 mod inspect;
+mod kept;
 mod outside;
 mod plain;
 mod print;
@@ -37,7 +38,8 @@ pub mod model {
     pub use crate::inspect::{
         Inspect, Probe, ViaBytes, ViaInspect, ViaNothing, ViaReference, Walk,
     };
-    pub use crate::plain::{ViaKept, boxed, boxed_default, place, through};
+    pub use crate::kept::{ViaIterator, ViaKept};
+    pub use crate::plain::{boxed, boxed_default, place, through};
     pub use crate::print::{begin_print, print};
     pub use crate::summaries::{Semaphore, WaitQueue};
     pub use crate::sync::describe::ViaDescriber;

@@ -4,7 +4,6 @@ use std::ptr::NonNull;
 
 use crate::abi::{Bytes, Request, Touch, Type};
 use crate::host::{ask, here};
-use crate::inspect::Probe;
 
 #[track_caller]
 pub fn touch(bytes: Bytes, how: Touch, ty: Type) {
@@ -32,24 +31,6 @@ pub unsafe fn place<T: ?Sized>(place: *const T, how: Touch) -> *mut T {
     let length = if address < 4096 { 1 } else { size_of_val(unsafe { &*place }) };
     touch(Bytes { address, length }, how, Type::Plain);
     place.cast_mut()
-}
-
-/// `(&&Probe(&variable)).reuse()` finds this if the variable is a reference.
-pub trait ViaKept {
-    #[track_caller]
-    fn reuse(self);
-}
-
-impl<T: ?Sized> ViaKept for &&Probe<'_, &T> {
-    fn reuse(self) {
-        ask(&Request::Reuse(Bytes::of::<T>(self.0), Touch::Borrow, here()));
-    }
-}
-
-impl<T: ?Sized> ViaKept for &&Probe<'_, &mut T> {
-    fn reuse(self) {
-        ask(&Request::Reuse(Bytes::of::<T>(self.0), Touch::Modify, here()));
-    }
 }
 
 pub trait RawPointer: Copy {

@@ -33,6 +33,11 @@ impl Bindings {
         self.visit_pat(pattern);
     }
 
+    /// Whether a variable of this name has come into scope since `mark`.
+    pub fn has_since(&self, mark: usize, name: &str) -> bool {
+        self.stack[mark..].iter().any(|variable| variable.0 == name)
+    }
+
     /// Every variable in scope, once each.
     pub fn all(&self) -> BTreeMap<String, bool> {
         self.stack.iter().cloned().collect()

@@ -19,6 +19,8 @@ pub struct FileFacts {
     pub pacers: HashSet<String>,
     /// Those of their functions that may return a reference to the inside of a cell.
     pub lenders: HashSet<String>,
+    /// The fields of their structs that have a reference in them, by name or number.
+    pub reference_fields: HashSet<String>,
     pub macros: HashSet<String>,
     pub structs: HashSet<String>,
     pub mutable_statics: HashSet<String>,
@@ -53,6 +55,13 @@ impl FileFacts {
 
     pub fn mentions(&self, words: &[&str]) -> bool {
         words.iter().any(|word| self.words.contains(*word))
+    }
+
+    /// Whether threads of the files' own may get references to data that nothing keeps them from sharing.
+    pub fn is_a_program_with_cells(&self) -> bool {
+        self.mentions(&["unsafe"])
+            && self.mentions(&["spawn"])
+            && (self.mentions(&["UnsafeCell"]) || !self.mutable_statics.is_empty())
     }
 
     fn function(&mut self, signature: &syn::Signature, body: &syn::Block) {
@@ -106,6 +115,11 @@ impl<'ast> Visit<'ast> for FileFacts {
 
     fn visit_item_struct(&mut self, item: &'ast syn::ItemStruct) {
         self.structs.insert(item.ident.to_string());
+        for (field, member) in item.fields.iter().zip(item.fields.members()) {
+            if field.ty.to_token_stream().to_string().contains(['&', '\'']) {
+                self.reference_fields.insert(member.to_token_stream().to_string());
+            }
+        }
     }
 
     fn visit_item_static(&mut self, item: &'ast syn::ItemStatic) {

@@ -60,6 +60,8 @@ struct Function {
     is_unsafe: bool,
     /// The variables that may hold a reference to the inside of a cell.
     kept: BTreeSet<String>,
+    /// The mark in `bindings` at which the innermost closure begins.
+    closure: Option<usize>,
     /// Where its recursive last acts are.
     tail_calls: Vec<std::ops::Range<usize>>,
 }
@@ -248,7 +250,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
             if let syn::Pat::Guard(guarded) = &arm.pat {
                 this.visit_expr(&guarded.guard);
             }
-            this.visit_expr(&arm.body);
+            this.body(&arm.body);
         });
     }
 
@@ -265,10 +267,12 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     }
 
     fn visit_expr_closure(&mut self, closure: &'ast syn::ExprClosure) {
+        let outer = self.function.closure.replace(self.function.bindings.mark());
         self.scoped(|this| {
             closure.inputs.iter().for_each(|input| this.function.bindings.bind(input));
-            this.visit_expr(&closure.body);
+            this.body(&closure.body);
         });
+        self.function.closure = outer;
     }
 
     fn visit_expr_let(&mut self, test: &'ast syn::ExprLet) {

@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use engine::abi::Site;
+use engine::abi::{Site, Type};
 use engine::explore::graph::Graph;
-use engine::subject::automaton::{Automaton, CellId};
+use engine::subject::automaton::{Automaton, CellId, Role};
 
 /// Fewer values or local states than this are no cause for suspicion.
 const MANY: usize = 12;
@@ -21,7 +21,9 @@ pub enum Growth {
 pub fn cause(automaton: &Automaton, graph: &Graph) -> Growth {
     let read: FxHashSet<_> = graph.machine.values_read(automaton).collect();
     let mut values = vec![0; automaton.cells.len()];
-    read.iter().for_each(|read| values[read.0 as usize] += 1);
+    // What a thread knows when it ends grows with whatever else does.
+    let is_a_life = |cell: CellId| matches!(automaton.cells[cell as usize].role, Role::Atomic(op, _) if op.ty == Type::Thread);
+    read.iter().filter(|read| !is_a_life(read.0)).for_each(|read| values[read.0 as usize] += 1);
     let (cell, values) = (0..).zip(values).max_by_key(|cell| cell.1).unwrap_or_default();
 
     let left: FxHashSet<_> = graph.machine.edges_taken().map(|edge| edge.0).collect();

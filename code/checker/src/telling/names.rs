@@ -91,7 +91,10 @@ impl Names {
         let layout = self.layout.borrow();
         match op.ty {
             Type::Counts => layout.handles.get(&(op.address + 1)).cloned(),
-            _ => layout.objects.get(&place_of(op.address)).cloned(),
+            _ => layout.objects.get(&place_of(op.address)).map(|name| {
+                let is_a_position = name.starts_with(char::is_numeric);
+                if is_a_position { format!("self.{name}") } else { name.clone() }
+            }),
         }
     }
 
@@ -108,6 +111,7 @@ impl Names {
             .filter(|name| !name.is_empty())
             .or_else(whole)
             .or_else(boxed)
+            .or_else(|| (op.ty == Type::Owned).then(|| "memory that a cell owns".to_owned()))
             .unwrap_or_else(|| "memory through a pointer".to_owned())
     }
 

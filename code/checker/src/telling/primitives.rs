@@ -62,9 +62,13 @@ pub fn value(op: &Op, word: u64) -> Option<String> {
         Type::Channel => Some(if word >> 16 & 1 == 1 { "empty" } else { "ready" }.to_owned()),
         Type::Once => Some(if word >> 16 & 1 == 1 { "not set up" } else { "set up" }.to_owned()),
         Type::Counts | Type::Thread | Type::Scope | Type::Hidden => None,
-        Type::Bool | Type::Unsigned | Type::Signed | Type::Pointer | Type::Plain | Type::Cell => {
-            None
-        }
+        Type::Bool
+        | Type::Unsigned
+        | Type::Signed
+        | Type::Pointer
+        | Type::Plain
+        | Type::Cell
+        | Type::Owned => None,
     }
 }
 

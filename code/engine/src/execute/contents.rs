@@ -45,6 +45,18 @@ impl Executor {
         self.hash([bytes], true)
     }
 
+    /// The blocks that `bytes` lead to, but for those whose contents will not change.
+    pub(super) fn blocks_behind(&self, bytes: Bytes) -> Vec<Bytes> {
+        let (mut found, mut seen) = (vec![bytes], FxHashSet::default());
+        for index in 0.. {
+            let Some(&next) = found.get(index) else { break };
+            let blocks = next.words().filter_map(|word| self.heap.block(word.1 as usize));
+            let open = blocks.filter(|block| block.frozen.is_none()).map(|block| block.bytes);
+            found.extend(open.filter(|block| !block.overlaps(bytes) && seen.insert(block.address)));
+        }
+        found.split_off(1)
+    }
+
     /// The whole state at the head of a loop. A replay comes there again and again, so it is kept.
     pub(super) fn whole_state_at(&mut self, slot: usize, base: Digest) -> Digest {
         let thread = &self.threads[slot];

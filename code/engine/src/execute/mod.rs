@@ -10,6 +10,7 @@ mod contents;
 mod digest;
 mod fiber;
 mod heap;
+mod kept;
 mod layout;
 mod objects;
 mod raw;
@@ -87,6 +88,8 @@ struct Thread {
     windows: Vec<windows::Window>,
     /// What it has only read through raw pointers.
     borrowed: Vec<Bytes>,
+    /// The blocks that it has found behind those, by their addresses.
+    owned: FxHashMap<usize, kept::Owned>,
     /// What it has touched since it last changed anything shared, or came to the head of a loop.
     just_touched: Vec<Bytes>,
     /// The data of the locks that it holds.
@@ -120,6 +123,7 @@ impl Thread {
             keeps_nothing: true,
             windows: Vec::new(),
             borrowed: Vec::new(),
+            owned: FxHashMap::default(),
             just_touched: Vec::new(),
             held: Vec::new(),
             loops_holding: false,
@@ -362,13 +366,16 @@ impl Code for Executor {
             self.overlook(slot, (0..usize::MAX).into());
         }
         match self.threads[slot].pending {
-            Pending::Touch(bytes, Touch::Borrow | Touch::Read, ..)
-                if self.threads[slot].borrowed.contains(&bytes) => {}
+            Pending::Touch(_, Touch::Read, Type::Owned, _) => {}
             Pending::Touch(bytes, Touch::Borrow | Touch::Read, ..) => {
-                self.threads[slot].borrowed.push(bytes)
+                if !self.threads[slot].borrowed.contains(&bytes) {
+                    self.threads[slot].borrowed.push(bytes);
+                }
+                self.look_at_owned(slot, bytes, None);
             }
             Pending::Touch(bytes, how, ty, site) => {
-                self.open_window(slot, bytes, Some(how), ty, site)
+                self.open_window(slot, bytes, Some(how), ty, site);
+                self.look_at_owned(slot, bytes, None);
             }
             Pending::Op(_) | Pending::Enter | Pending::Leave => {}
         }

@@ -15,7 +15,7 @@ const MAX_IDLE_ROUNDS: u32 = 5_000_000;
 const MAX_PRINTED: usize = 200;
 
 /// A reply at once, or a step.
-type Served = Result<u64, Pause>;
+pub(super) type Served = Result<u64, Pause>;
 
 fn refuse<T>(site: Site, what: &str, advice: &str) -> Result<T, Pause> {
     Err(Pause::Unmodelled(Refusal { site, what: what.into(), advice: advice.into() }))
@@ -41,11 +41,8 @@ impl Executor {
             }
             Request::Append(op) => self.append(slot, op)?,
             Request::Touch(bytes, how, ty, site) => return self.touch(slot, bytes, how, ty, site),
-            Request::Reuse(bytes, how, site) => {
-                if self.may_have_handed_on(slot, bytes) {
-                    return self.touch(slot, bytes, how, Type::Plain, site);
-                }
-            }
+            Request::Reuse(bytes, how, site) => return self.reuse(slot, bytes, how, site),
+            Request::Iterate(bytes, site) => return self.reuse_between_ends(slot, bytes, site),
             Request::Written(bytes) => {
                 self.flush(slot, Some(bytes));
                 self.threads[slot].windows.retain(|window| window.bytes != bytes);
@@ -205,6 +202,7 @@ impl Executor {
         thread.borrowed.clear();
         thread.just_touched.clear();
         thread.made.clear();
+        thread.owned.clear();
     }
 
     fn head(
@@ -386,7 +384,14 @@ impl Executor {
             && bytes.range().step_by(2 * VALUE_OFFSET).all(|at| Tag::at(at).is_some_and(is_atomic))
     }
 
-    fn touch(&mut self, slot: usize, bytes: Bytes, how: Touch, ty: Type, site: Site) -> Served {
+    pub(super) fn touch(
+        &mut self,
+        slot: usize,
+        bytes: Bytes,
+        how: Touch,
+        ty: Type,
+        site: Site,
+    ) -> Served {
         if bytes.address < 4096 {
             return Err(Pause::Panicked(
                 self.known(slot, site),
@@ -455,6 +460,7 @@ impl Executor {
         }
         self.flush(slot, None);
         self.threads[slot].made.retain(|made| made.0.address != address);
+        self.disown(slot, block.bytes);
         let was_used = self.close_windows(slot, block.bytes);
         if block.is_node {
             return self.step(

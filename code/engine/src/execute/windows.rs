@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::digest::Digest;
-use super::{Executor, Thread, raw};
+use super::{Executor, Thread};
 use crate::abi::{Bytes, Kind, Op, Site, Touch, Type};
 
 /// How much is taken to lie behind a number that points into a stack.
@@ -15,7 +15,7 @@ const UNTYPED_BYTES: usize = 32;
 
 pub struct Window {
     pub bytes: Bytes,
-    ty: Type,
+    pub ty: Type,
     site: Site,
     /// How it was opened, until the thread's next step.
     fresh: Option<Touch>,
@@ -38,10 +38,16 @@ impl Window {
     fn change(&mut self) -> Option<Bytes> {
         let before = std::mem::take(&mut self.copy);
         self.look();
-        let differs = |index: &usize| before[*index] != self.copy[*index];
-        let (first, last) = ((0..before.len()).find(differs)?, (0..before.len()).rfind(differs)?);
-        Some(Bytes { address: self.bytes.address + first, length: last + 1 - first })
+        differing_part(self.bytes, &before, &self.copy)
     }
+}
+
+/// The part of `bytes` in which two copies of them differ.
+pub fn differing_part(bytes: Bytes, before: &[u8], now: &[u8]) -> Option<Bytes> {
+    let (all, differs) =
+        (0..before.len().min(now.len()), |index: &usize| before[*index] != now[*index]);
+    let (first, last) = (all.clone().find(differs)?, all.clone().rfind(differs)?);
+    Some(Bytes { address: bytes.address + first, length: last + 1 - first })
 }
 
 pub fn plain(kind: Kind, bytes: Bytes, ty: Type, site: Site) -> Op {
@@ -68,7 +74,10 @@ impl Executor {
         let mut windows = std::mem::take(&mut self.threads[slot].windows);
         for window in windows.iter_mut().filter(|window| window.bytes.overlaps(bytes)) {
             window.look();
-            window.deep = window.deep.map(|_| self.contents(window.bytes));
+            if window.is_deep() {
+                window.deep = Some(self.contents(window.bytes));
+                self.look_at_owned(slot, window.bytes, None);
+            }
         }
         self.threads[slot].windows = windows;
     }
@@ -124,6 +133,9 @@ impl Executor {
             let deep = window.deep.map(|_| self.contents(window.bytes));
             let owned_changed = std::mem::replace(&mut window.deep, deep) != deep;
             let Window { bytes, ty, site, .. } = *window;
+            if owned_changed {
+                self.look_at_owned(slot, bytes, Some(site));
+            }
             let is_guarded = self.threads[slot].held.iter().any(|held| held.overlaps(bytes));
             match (fresh, change) {
                 (Some(Touch::Overwrite), _) => self.record(slot, bytes, ty, site, false),
@@ -150,17 +162,7 @@ impl Executor {
     pub(super) fn hand_on(&mut self, slot: usize) {
         self.threads[slot].windows.iter_mut().for_each(|window| window.deep = None);
         self.threads[slot].just_touched.clear();
-    }
-
-    /// Whether the thread has had these bytes through a raw pointer, and they may be another's by
-    /// now. A reference to something with atomics in it is usually kept only to reach those.
-    pub(super) fn may_have_handed_on(&self, slot: usize, bytes: Bytes) -> bool {
-        let Thread { windows, borrowed, just_touched, .. } = &self.threads[slot];
-        let opened = windows.iter().filter(|window| window.ty == Type::Plain);
-        bytes.length > 0
-            && opened.map(|window| &window.bytes).chain(borrowed).any(|had| had.covers(bytes))
-            && !just_touched.iter().any(|touched| touched.covers(bytes))
-            && !bytes.words().any(|word| raw::is_tag(word.1))
+        self.threads[slot].owned.values_mut().for_each(|owned| owned.is_handed_on = true);
     }
 
     /// If `op` stores a pointer to what the thread has made, makes known what is there.

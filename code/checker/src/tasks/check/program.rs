@@ -20,7 +20,7 @@ const FIRST_VALUES: usize = 64;
 const FIRST_STATES: usize = 200_000;
 
 /// A program that is known to count for ever is searched this far for its other failures.
-const STATES_OF_AN_ENDLESS_PROGRAM: usize = 20_000;
+const STATES_OF_AN_ENDLESS_PROGRAM: usize = 4_000;
 
 pub(super) fn verify(
     subject: &mut Subject,

@@ -1,0 +1,97 @@
+//! Makes a step of the use of a kept reference, if what it points at may be another thread's by now.
+//!
+//! The reference may point into a cell, or into a block that the cell owns, such as the items of a
+//! `Vec`. Whoever has the cell changes those blocks without a word. So a thread keeps a copy of each,
+//! and announces what differs from it. Those writes race with kept references, and nothing else.
+
+use super::requests::Served;
+use super::windows::{differing_part, plain};
+use super::{Executor, Thread, raw};
+use crate::abi::{Bytes, Kind, Op, Site, Touch, Type};
+
+/// A block that a thread has found behind a cell.
+pub struct Owned {
+    cell: Bytes,
+    copy: Vec<u8>,
+    /// The thread has changed something shared since it last had the cell.
+    pub is_handed_on: bool,
+}
+
+/// A write that needs no reply.
+fn written(bytes: Bytes, site: Site) -> Op {
+    Op { operand: 1, ..plain(Kind::Write, bytes, Type::Owned, site) }
+}
+
+impl Executor {
+    pub(super) fn reuse(&mut self, slot: usize, bytes: Bytes, how: Touch, site: Site) -> Served {
+        // A reference to something with atomics in it is usually kept only to reach those.
+        let has_atomics = || bytes.words().any(|word| raw::is_tag(word.1));
+        let Thread { windows, borrowed, just_touched, owned, .. } = &self.threads[slot];
+        if bytes.length == 0 || just_touched.iter().any(|touched| touched.covers(bytes)) {
+            return Ok(0);
+        }
+        let opened = windows.iter().filter(|window| window.ty == Type::Plain);
+        if opened.map(|window| &window.bytes).chain(borrowed).any(|had| had.covers(bytes)) {
+            return if has_atomics() {
+                Ok(0)
+            } else {
+                self.touch(slot, bytes, how, Type::Plain, site)
+            };
+        }
+        let block = self.heap.block(bytes.address).map(|block| block.bytes);
+        let Some(block) = block.filter(|block| block.covers(bytes)) else { return Ok(0) };
+        let Some(&Owned { cell, is_handed_on: true, .. }) = owned.get(&block.address) else {
+            return Ok(0);
+        };
+        let is_its_buffer = || cell.words().any(|word| word.1 == block.address as u64);
+        match how {
+            _ if has_atomics() => Ok(0),
+            // Reads of the block cannot be seen, so whoever has the cell is taken to make them.
+            Touch::Modify if is_its_buffer() => self.touch(slot, cell, how, Type::Plain, site),
+            Touch::Modify => self.touch(slot, bytes, how, Type::Owned, site),
+            _ => self.touch(slot, bytes, Touch::Read, Type::Owned, site),
+        }
+    }
+
+    /// The same for an iterator, which holds the two ends of what it has yet to yield.
+    pub(super) fn reuse_between_ends(
+        &mut self,
+        slot: usize,
+        iterator: Bytes,
+        site: Site,
+    ) -> Served {
+        let words: Vec<_> = iterator.words().map(|word| word.1 as usize).collect();
+        for ends in
+            words.windows(2).filter(|ends| ends[0] < ends[1] && ends[1] <= isize::MAX as usize)
+        {
+            self.reuse(slot, (ends[0]..ends[1]).into(), Touch::Borrow, site)?;
+        }
+        Ok(0)
+    }
+
+    /// Copies the blocks that `cell` owns. With the site of a write, first announces what has changed.
+    pub(super) fn look_at_owned(&mut self, slot: usize, cell: Bytes, write: Option<Site>) {
+        // A lock's threads are given no reference to its data.
+        if self.recycles_nodes || !self.options.has_unsafe_code {
+            return;
+        }
+        for block in self.blocks_behind(cell) {
+            let mut copy = Vec::new();
+            block.copy_untagged(&mut copy);
+            let thread = &mut self.threads[slot];
+            let before = thread.owned.get(&block.address).map(|before| &before.copy);
+            let change = before.and_then(|before| differing_part(block, before, &copy));
+            let effect = |(part, site)| written(part, site);
+            thread.effects.extend(change.zip(write).map(effect));
+            thread.owned.insert(block.address, Owned { cell, copy, is_handed_on: false });
+        }
+    }
+
+    /// To a reference into it, freeing a block is a write.
+    pub(super) fn disown(&mut self, slot: usize, block: Bytes) {
+        let thread = &mut self.threads[slot];
+        if thread.owned.remove(&block.address).is_some() {
+            thread.effects.push(written(block, thread.last_site));
+        }
+    }
+}
