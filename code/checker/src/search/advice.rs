@@ -9,7 +9,7 @@ use engine::weak::search::Goal;
 use engine::weak::witness::{Outcome, Witness};
 
 /// No more trials are begun once they have taken this many steps.
-const MAX_STEPS: usize = 4_000_000;
+const MAX_STEPS: usize = 6_000_000;
 
 /// The orderings at one place as they are, and as they should be.
 #[derive(Clone, Copy)]

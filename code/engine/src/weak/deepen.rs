@@ -4,6 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::event::THREADS;
 use super::moves::{self, Choice};
 use super::request::{Orderings, Requests};
 use super::run::Run;
@@ -18,11 +19,12 @@ use crate::reduce::{Budget, Reduction, Values};
 use crate::subject::Shape;
 use crate::subject::automaton::{Automaton, CellId, MAX_CALL_STEPS, NodeId, Role};
 
-/// The fewest entries that can race, and the most that are tried.
+/// The fewest entries that can race, the number that is worth an effort, and the most that are tried.
 const FEWEST_ENTRIES: usize = 2;
+const WANTED_ENTRIES: usize = 5;
 const MOST_ENTRIES: usize = 12;
 
-/// The same for the rounds of a loop that writes.
+/// The fewest and the most for the rounds of a loop that writes.
 const FEWEST_ROUNDS: u8 = 2;
 const MOST_ROUNDS: u8 = 6;
 
@@ -30,7 +32,7 @@ const MOST_ROUNDS: u8 = 6;
 /// thread an entry, one of up to five entries for each pair of threads, and any other.
 const NEEDED_STEPS: usize = 30_000_000;
 const STEPS_FOR_ALL_THREADS: usize = 8_000_000;
-const STEPS_FOR_FIVE_ENTRIES: usize = 500_000;
+const STEPS_FOR_FIVE_ENTRIES: usize = 600_000;
 const SPARE_STEPS: usize = 50_000;
 
 /// How often the automata are reduced afresh for new values, before they are left as they are.
@@ -62,8 +64,12 @@ impl Query<'_> {
 #[derive(Clone, Copy, Default)]
 pub struct Coverage {
     pub entries: usize,
+    /// More entries than that, and how many threads made them.
+    pub fewer_threads: Option<(usize, usize)>,
     /// The limit on the rounds of a loop, if one came up against it.
     pub rounds: Option<u8>,
+    /// Beyond this many entries, that limit was one.
+    pub one_round_beyond: Option<usize>,
     /// One more entry was tried after up to so many by a thread alone.
     pub head_start: Option<usize>,
 }
@@ -166,38 +172,75 @@ impl<'a> Searcher<'a> {
 }
 
 fn more_entries(search: &mut Search<'_>, query: &Query<'_>) -> Result<Coverage, Stop> {
-    let threads = search.run.automaton.threads();
-    let mut covered = Coverage::default();
+    let all = search.run.automaton.threads();
     search.run.replies = (!search.run.automaton.is_entangled).then(Replies::default);
-    let (mut last_cost, mut next_cost) = (1, 0);
-    for entries in 1..=query.entries {
+    let widest = Scope { entries: query.entries, threads: all, rounds: FEWEST_ROUNDS };
+    let whole = deepen(search, widest, 0)?;
+    let mut covered = Coverage {
+        entries: whole.entries,
+        rounds: whole.rounds_ran_out.then_some(FEWEST_ROUNDS),
+        ..Coverage::default()
+    };
+
+    // Most executions have a thread that tries again, or many threads. With less of either, more
+    // entries are cheap. Fewer threads also find all that a check of fewer would.
+    let (wanted, mut deepest) = (query.entries.min(WANTED_ENTRIES), whole.entries);
+    for threads in (2..=all).rev() {
+        for rounds in (1..=FEWEST_ROUNDS).rev() {
+            let is_narrower =
+                if rounds == FEWEST_ROUNDS { threads < all } else { whole.rounds_ran_out };
+            if !is_narrower || deepest >= wanted {
+                continue;
+            }
+            let depth = deepen(search, Scope { entries: wanted, threads, rounds }, whole.entries)?;
+            if depth.entries > deepest {
+                deepest = depth.entries;
+                covered.rounds = covered.rounds.or(depth.rounds_ran_out.then_some(FEWEST_ROUNDS));
+                covered.one_round_beyond =
+                    covered.one_round_beyond.or((rounds == 1).then_some(whole.entries));
+                match threads == all {
+                    true => covered.entries = deepest,
+                    false => covered.fewer_threads = Some((deepest, threads)),
+                }
+            }
+        }
+    }
+    search.run.replies = None;
+    covered.head_start = head_starts(search, whole.entries, query.head_start)?;
+    Ok(covered)
+}
+
+/// The last pass that came to its end.
+#[derive(Clone, Copy, Default)]
+struct Depth {
+    entries: usize,
+    rounds_ran_out: bool,
+}
+
+/// Makes passes with more and more entries, up to `most`, until one is too dear. A wider search has
+/// covered `known` entries, so the passes before that only show how the cost grows.
+fn deepen(search: &mut Search<'_>, most: Scope, known: usize) -> Result<Depth, Stop> {
+    let (mut depth, mut last_cost, mut next_cost) = (Depth::default(), 1, 0);
+    for entries in 1..=most.entries {
         let budget = match entries {
             ..=FEWEST_ENTRIES => NEEDED_STEPS,
-            _ if entries <= threads.max(3) => STEPS_FOR_ALL_THREADS,
-            _ if entries <= 5 => STEPS_FOR_FIVE_ENTRIES * threads * (threads - 1) / 2,
+            _ if entries <= most.threads.max(3).max(known) => STEPS_FOR_ALL_THREADS,
+            ..=WANTED_ENTRIES => STEPS_FOR_FIVE_ENTRIES * most.threads * (most.threads - 1) / 2,
             _ => SPARE_STEPS,
         };
         if entries > 3 && next_cost > 2 * budget {
             break;
         }
         let before = search.steps;
-        match search.pass(Scope { entries, rounds: FEWEST_ROUNDS }, budget) {
-            Ok(()) => {}
-            Err(Stop::Steps) if entries > FEWEST_ENTRIES => break,
-            Err(Stop::Time) if entries > FEWEST_ENTRIES => return Ok(covered),
+        match search.pass(Scope { entries, ..most }, budget) {
+            Ok(()) => depth = Depth { entries, rounds_ran_out: search.rounds_ran_out },
+            Err(Stop::Steps | Stop::Time) if entries > FEWEST_ENTRIES || known > 0 => break,
             Err(stop) => return Err(stop),
         }
-        covered = Coverage {
-            entries,
-            rounds: search.rounds_ran_out.then_some(FEWEST_ROUNDS),
-            head_start: None,
-        };
         let cost = (search.steps - before).max(1);
         (last_cost, next_cost) = (cost, cost.saturating_mul(cost) / last_cost);
     }
-    search.run.replies = None;
-    covered.head_start = head_starts(search, covered.entries, query.head_start)?;
-    Ok(covered)
+    Ok(depth)
 }
 
 /// Takes thread 0 through entry after entry, and tries one by anybody after each from the `first`
@@ -205,9 +248,10 @@ fn more_entries(search: &mut Search<'_>, query: &Query<'_>) -> Result<Coverage, 
 /// Beyond the last, it goes on to the lines that only a later entry runs. Returns how far it got.
 fn head_starts(search: &mut Search<'_>, first: usize, last: usize) -> Result<Option<usize>, Stop> {
     let (mut seen, mut covered) = (FxHashSet::default(), None);
-    let tries = |search: &mut Search<'_>, alone: usize| match search
-        .pass(Scope { entries: 1, rounds: FEWEST_ROUNDS }, 50 * alone.max(HEAD_START))
-    {
+    let tries = |search: &mut Search<'_>, alone: usize| match search.pass(
+        Scope { entries: 1, threads: THREADS, rounds: FEWEST_ROUNDS },
+        50 * alone.max(HEAD_START),
+    ) {
         Err(stop @ (Stop::GoalMet | Stop::CountedSpin)) => Err(stop),
         other => Ok(other.is_ok()),
     };
@@ -273,7 +317,7 @@ fn more_rounds(search: &mut Search<'_>) -> Result<Coverage, Stop> {
     let mut covered = Coverage::default();
     for rounds in FEWEST_ROUNDS..=MOST_ROUNDS {
         let budget = if rounds == FEWEST_ROUNDS { NEEDED_STEPS } else { SPARE_STEPS };
-        match search.pass(Scope { entries: 0, rounds }, budget) {
+        match search.pass(Scope { entries: 0, threads: THREADS, rounds }, budget) {
             Ok(()) => covered.rounds = search.rounds_ran_out.then_some(rounds),
             Err(Stop::Steps | Stop::Time) if rounds > FEWEST_ROUNDS => break,
             Err(stop) => return Err(stop),

@@ -34,6 +34,8 @@ const SHORT_EXECUTION: usize = 96;
 pub struct Scope {
     /// How often the threads leave their remainders, in all.
     pub entries: usize,
+    /// Threads from this number on stay there.
+    pub threads: usize,
     /// How often a call may act from one local state, with an effect in between.
     pub rounds: u8,
 }
@@ -128,7 +130,7 @@ impl<'a> Search<'a> {
             stops_at_spins: false,
             goal,
             clock,
-            scope: Scope { entries: 0, rounds: 0 },
+            scope: Scope { entries: 0, threads: 0, rounds: 0 },
             last_step: 0,
             first_event: 0,
             moves_made: 0,
@@ -220,7 +222,8 @@ impl<'a> Search<'a> {
     fn has_future(&self, thread: usize) -> bool {
         self.run.is_alive(thread)
             && !self.progress[thread].stopped
-            && (!self.run.is_idle(thread) || self.entries < self.scope.entries)
+            && (!self.run.is_idle(thread)
+                || self.entries < self.scope.entries && thread < self.scope.threads)
     }
 
     fn is_ready(&self, thread: usize) -> bool {

@@ -16,7 +16,7 @@ use crate::tasks::weak;
 pub const PROPERTIES: &[Property] = &[Assertions, RaceFreedom, Progress, ProgressWeak];
 
 /// The first search stops at so many values of a cell, or states. Most programs need no other.
-const FIRST_VALUES: usize = 64;
+const FIRST_VALUES: usize = 24;
 const FIRST_STATES: usize = 200_000;
 
 /// A program that is known to count for ever is searched this far for its other failures.

@@ -295,19 +295,26 @@ pub fn bounds(
             "with values that the orderings allow, a call goes on too long to follow at {line}"
         ));
     }
-    let Coverage { entries, rounds, head_start } = answer.coverage.map_err(|stop| match stop {
-        Stop::Steps | Stop::GoalMet | Stop::CountedSpin => format!(
-            "the search of Rust's orderings stopped at its limit, after {} steps",
-            answer.steps
-        ),
-        Stop::Time => "the search of Rust's orderings stopped at its time limit".to_owned(),
-    })?;
+    let Coverage { entries, fewer_threads, rounds, one_round_beyond, head_start } =
+        answer.coverage.map_err(|stop| match stop {
+            Stop::Steps | Stop::GoalMet | Stop::CountedSpin => format!(
+                "the search of Rust's orderings stopped at its limit, after {} steps",
+                answer.steps
+            ),
+            Stop::Time => "the search of Rust's orderings stopped at its time limit".to_owned(),
+        })?;
     let alone =
         head_start.map(|entries| format!(", or one after up to {entries} by a thread alone"));
+    let more = fewer_threads
+        .map(|(entries, threads)| format!(", or {entries} by {threads} threads"))
+        .unwrap_or_default();
+    let fewer = one_round_beyond
+        .map(|entries| format!(", or one beyond {entries} entries"))
+        .unwrap_or_default();
     let bounds = [
         (entries > 0)
-            .then(|| format!("up to {entries} entries in all{}", alone.unwrap_or_default())),
-        rounds.map(|rounds| format!("up to {rounds} rounds of a loop that writes")),
+            .then(|| format!("up to {entries} entries in all{more}{}", alone.unwrap_or_default())),
+        rounds.map(|rounds| format!("up to {rounds} rounds of a loop that writes{fewer}")),
         may_buffer_loads(automaton).then(|| "no load buffering".to_owned()),
     ];
     Ok(bounds.into_iter().flatten().collect())
