@@ -41,6 +41,24 @@ fn a_use_after_the_unlock_races_and_one_before_it_does_not() {
             "self.data().count += 1; let d = unsafe { &*self.1.get() };",
             "if d.count == 0 { panic!() }",
         ),
+        ("let d = self.data(); let item = &mut d.list[0];", "*item += 1;"),
+        ("let d = self.data(); d.list[0] += 1; let item = &d.list[0];", "assert!(*item > 0);"),
+        (
+            "let d = self.data(); d.list[0] += 1; let pair = (1, &d.list[0]);",
+            "assert!(*pair.1 > 0);",
+        ),
+        (
+            "let d = self.data(); d.list[0] += 1; let last = d.list.last();",
+            "match last { Some(&item) => assert!(item > 0), None => {} }",
+        ),
+        (
+            "self.data().list[0] += 1; let items = self.data().list.iter().map(|item| item + 1);",
+            "assert!(items.sum::<u32>() > 0);",
+        ),
+        (
+            "let d = self.data(); d.list = vec![1]; let items = &d.list[..];",
+            "assert!(items[0] < u32::MAX);",
+        ),
         (
             "let d = self.data();",
             "for _ in 0..2 { d.list[0] += 1; self.0.fetch_or(false, Relaxed); }",
@@ -57,8 +75,24 @@ fn a_use_after_the_unlock_races_and_one_before_it_does_not() {
 }
 
 #[test]
-fn a_copy_may_be_used_after_the_unlock() {
-    let body =
-        "let d = self.data(); d.count += 1; let seen = d.count; self.unlock(); assert!(seen > 0);";
-    assert_eq!(finding(&program(body), 2, RaceFreedom).verdict, Verdict::Holds);
+fn an_argument_is_followed_into_the_function_that_unlocks() {
+    let body = "fn finish(shared: &Shared, count: &u32) -> u32 { shared.unlock(); *count }
+        let d = self.data(); d.count += 1; finish(self, &d.count);";
+    assert_eq!(finding(&program(body), 2, RaceFreedom).verdict, Verdict::Violated);
+}
+
+#[test]
+fn what_no_other_thread_writes_may_be_used_after_the_unlock() {
+    let bodies = [
+        "let d = self.data(); d.count += 1; let seen = d.count; self.unlock(); assert!(seen > 0);",
+        "let d = self.data(); d.count += 1; let item = &d.list[0]; self.unlock(); assert!(*item == 0);",
+        "let d = self.data(); d.list[0] += 1; let items = &d.list[..]; self.unlock(); assert!(items.len() == 1);",
+        "let mut mine = std::mem::replace(&mut self.data().list, vec![1]); self.unlock();
+        let item = &mut mine[0]; *item += 1;",
+        "let mut best = None; assert!(best.is_none()); best = Some(self.data().count); self.unlock(); assert!(best == Some(0));",
+    ];
+    for_all(&bodies, |body| match finding(&program(body), 2, RaceFreedom) {
+        found if found.verdict == Verdict::Holds => Ok(()),
+        found => Err(format!("{body}: {}", found.summary)),
+    });
 }

@@ -11,6 +11,7 @@ mod grading;
 mod hard_locks;
 mod kept_references;
 mod locks;
+mod long_runs;
 mod loom_chapter;
 mod machine;
 mod measurements;

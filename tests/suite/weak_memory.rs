@@ -71,6 +71,7 @@ fn small_sound_locks_are_followed_through_five_entries() {
         (hard("peterson_acquire_turn"), 2),
         (hard("store_then_look_seq_cst"), 2),
         (known("ticket"), 3),
+        (read("code/locks/src/fast_path/fast_fenced.rs"), 2),
     ];
     for_all(&cases, |(text, threads)| {
         let found = finding(text, *threads, ProgressWeak);
@@ -82,6 +83,14 @@ fn small_sound_locks_are_followed_through_five_entries() {
             .then_some(())
             .ok_or(format!("{found:?}"))
     });
+}
+
+#[test]
+fn a_failure_on_the_fourth_entry_is_still_found_with_another_thread() {
+    let lock = read("tests/cases/tricky/fourth_exit_has_no_fence.rs");
+    for threads in [2, 3] {
+        assert_eq!(finding(&lock, threads, ProgressWeak).kind, Some(Failure::LostWakeup));
+    }
 }
 
 #[test]
