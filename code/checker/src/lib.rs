@@ -2,9 +2,9 @@
 //!
 //! The file is read (`source`), given code that drives it (`driver`) and marks at its loops and raw
 //! pointers (`instrument`), and compiled against a `std` whose atomics and locks ask the checker
-//! what happens next (`compile`, `toolchain`). The `tasks` choose which searches of
-//! `mutex-book-engine` to run on it, and `telling` turns what they find into [`findings`]. All of
-//! that happens in a worker `process`, under limits of time and memory.
+//! what happens next (`compile`, `toolchain`). The `tasks` run the searches of
+//! `mutex-book-engine` on it, as `search` directs, and `telling` turns what they find into
+//! [`findings`]. All of that happens in a worker `process`, under limits of time and memory.
 //!
 //! ```no_run
 //! use mutex_book_checker::{Checker, Source, Verify};
