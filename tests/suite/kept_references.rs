@@ -60,6 +60,15 @@ fn a_use_after_the_unlock_races_and_one_before_it_does_not() {
             "assert!(items[0] < u32::MAX);",
         ),
         (
+            "let d = self.data(); d.list[0] += 1;
+            let items = unsafe { std::slice::from_raw_parts(d.list.as_ptr(), 1) };",
+            "assert!(items[0] > 0);",
+        ),
+        (
+            "let d = self.data(); d.list[0] += 1; let item = d.list.as_ptr();",
+            "assert!(unsafe { *item } > 0);",
+        ),
+        (
             "let d = self.data();",
             "for _ in 0..2 { d.list[0] += 1; self.0.fetch_or(false, Relaxed); }",
         ),

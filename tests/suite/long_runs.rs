@@ -123,3 +123,12 @@ fn one_in_which_the_bidding_has_an_end_does_not() {
     let found = finding(&ballots("ballot.load(SeqCst) == mine || mine > 100"), 2, Progress);
     assert_eq!(found.verdict, Verdict::Holds);
 }
+
+#[test]
+fn a_release_that_waits_for_ever_while_others_count_is_not_passed() {
+    let lock = monitor("u64", "N + 1").replace(
+        "self.moved.notify_all();",
+        "self.moved.notify_all(); drop(now); while self.tickets.lock().unwrap().next > 0 {}",
+    );
+    assert_eq!(finding(&lock, 2, Progress).verdict, Verdict::Violated);
+}

@@ -2,12 +2,15 @@
 //!
 //! The reference may point into a cell, or into a block that the cell owns, such as the items of a
 //! `Vec`. Whoever has the cell changes those blocks without a word. So a thread keeps a copy of each,
-//! and announces what differs from it. Those writes race with kept references, and nothing else.
+//! and announces what differs from it.
 
 use super::requests::Served;
-use super::windows::{differing_part, plain};
+use super::windows::plain;
 use super::{Executor, Thread, raw};
 use crate::abi::{Bytes, Kind, Op, Site, Touch, Type};
+
+/// How many separate changes to a block one step announces.
+const MOST_PARTS: usize = 8;
 
 /// A block that a thread has found behind a cell.
 pub struct Owned {
@@ -15,6 +18,22 @@ pub struct Owned {
     copy: Vec<u8>,
     /// The thread has changed something shared since it last had the cell.
     pub is_handed_on: bool,
+}
+
+/// The first stretches of `block` in which two copies of it differ. What lies between two of them may
+/// be another thread's.
+fn changed_parts(block: Bytes, before: &[u8], now: &[u8]) -> Vec<Bytes> {
+    let mut parts: Vec<Bytes> = Vec::new();
+    for (address, _) in
+        block.range().zip(before.iter().zip(now)).filter(|(_, (old, new))| old != new)
+    {
+        match &mut parts[..] {
+            [.., last] if last.range().end == address => last.length += 1,
+            all if all.len() == MOST_PARTS => break,
+            _ => parts.push(Bytes { address, length: 1 }),
+        }
+    }
+    parts
 }
 
 /// A write that needs no reply.
@@ -30,27 +49,24 @@ impl Executor {
         if bytes.length == 0 || just_touched.iter().any(|touched| touched.covers(bytes)) {
             return Ok(0);
         }
-        let opened = windows.iter().filter(|window| window.ty == Type::Plain);
-        if opened.map(|window| &window.bytes).chain(borrowed).any(|had| had.covers(bytes)) {
-            return if has_atomics() {
-                Ok(0)
-            } else {
-                self.touch(slot, bytes, how, Type::Plain, site)
-            };
-        }
+        let opened = windows.iter().filter(|window| matches!(window.ty, Type::Plain | Type::Owned));
+        let was_had =
+            opened.map(|window| &window.bytes).chain(borrowed).any(|had| had.covers(bytes));
         let block = self.heap.block(bytes.address).map(|block| block.bytes);
-        let Some(block) = block.filter(|block| block.covers(bytes)) else { return Ok(0) };
-        let Some(&Owned { cell, is_handed_on: true, .. }) = owned.get(&block.address) else {
-            return Ok(0);
+        let owner = block.filter(|block| block.covers(bytes)).and_then(|block| {
+            let owned = owned.get(&block.address).filter(|owned| owned.is_handed_on)?;
+            Some((owned.cell, owned.cell.words().any(|word| word.1 == block.address as u64)))
+        });
+        let (bytes, how, ty) = match (owner, how) {
+            (None, _) if !was_had => return Ok(0),
+            _ if has_atomics() => return Ok(0),
+            (None, _) => (bytes, how, Type::Plain),
+            // Reads of a cell's own buffer cannot be seen, so whoever has the cell is taken to make them.
+            (Some((cell, true)), Touch::Modify) if !was_had => (cell, how, Type::Plain),
+            (Some(_), Touch::Modify) => (bytes, how, Type::Owned),
+            (Some(_), _) => (bytes, Touch::Read, Type::Owned),
         };
-        let is_its_buffer = || cell.words().any(|word| word.1 == block.address as u64);
-        match how {
-            _ if has_atomics() => Ok(0),
-            // Reads of the block cannot be seen, so whoever has the cell is taken to make them.
-            Touch::Modify if is_its_buffer() => self.touch(slot, cell, how, Type::Plain, site),
-            Touch::Modify => self.touch(slot, bytes, how, Type::Owned, site),
-            _ => self.touch(slot, bytes, Touch::Read, Type::Owned, site),
-        }
+        self.touch(slot, bytes, how, ty, site)
     }
 
     /// The same for an iterator, which holds the two ends of what it has yet to yield.
@@ -79,10 +95,10 @@ impl Executor {
             let mut copy = Vec::new();
             block.copy_untagged(&mut copy);
             let thread = &mut self.threads[slot];
-            let before = thread.owned.get(&block.address).map(|before| &before.copy);
-            let change = before.and_then(|before| differing_part(block, before, &copy));
-            let effect = |(part, site)| written(part, site);
-            thread.effects.extend(change.zip(write).map(effect));
+            if let (Some(before), Some(site)) = (thread.owned.get(&block.address), write) {
+                let changes = changed_parts(block, &before.copy, &copy);
+                thread.effects.extend(changes.into_iter().map(|part| written(part, site)));
+            }
             thread.owned.insert(block.address, Owned { cell, copy, is_handed_on: false });
         }
     }

@@ -38,16 +38,10 @@ impl Window {
     fn change(&mut self) -> Option<Bytes> {
         let before = std::mem::take(&mut self.copy);
         self.look();
-        differing_part(self.bytes, &before, &self.copy)
+        let differs = |index: &usize| before[*index] != self.copy[*index];
+        let (first, last) = ((0..before.len()).find(differs)?, (0..before.len()).rfind(differs)?);
+        Some(Bytes { address: self.bytes.address + first, length: last + 1 - first })
     }
-}
-
-/// The part of `bytes` in which two copies of them differ.
-pub fn differing_part(bytes: Bytes, before: &[u8], now: &[u8]) -> Option<Bytes> {
-    let (all, differs) =
-        (0..before.len().min(now.len()), |index: &usize| before[*index] != now[*index]);
-    let (first, last) = (all.clone().find(differs)?, all.clone().rfind(differs)?);
-    Some(Bytes { address: bytes.address + first, length: last + 1 - first })
 }
 
 pub fn plain(kind: Kind, bytes: Bytes, ty: Type, site: Site) -> Op {

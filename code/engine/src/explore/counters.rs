@@ -3,6 +3,8 @@
 //! A run that moves a counter on never repeats a state, so finding no loop proves nothing if a
 //! wait can go on until the bound ends it.
 
+use rustc_hash::FxHashMap;
+
 use super::components::Components;
 use super::graph::{Graph, StateId};
 use super::liveness::Victim;
@@ -10,12 +12,12 @@ use super::plan::{CounterBound, Plan};
 use super::reach::levels;
 use crate::abi::{Kind, Op};
 use crate::clock::Clock;
-use crate::subject::automaton::{Action, Automaton, Phase};
+use crate::subject::automaton::{Action, Automaton, Node, Phase};
 
 const WRAPPED_STATES: usize = 300_000;
 
-/// How many steps before an entry are looked at for being free of waiting.
-const MAX_LAST_STEPS: usize = 8;
+/// How many steps before the end of a call are looked at for being free of waiting.
+const MAX_LAST_STEPS: usize = 32;
 
 /// Whether one wait of one of `victims`, at nodes for which `past` is true, can take a counter
 /// through much of its range and up to its bound. That each of the other threads takes one number
@@ -31,7 +33,7 @@ pub fn wait_outlasts_bound(
     }
     let threads = automaton.threads().min(graph.plan().active_threads);
     let range = if graph.leaks { graph.plan().max_blocks } else { graph.plan().counter_values() };
-    let (levels, past) = (levels(automaton, graph), still_waiting(automaton, graph, past));
+    let (levels, past) = (levels(automaton, graph), still_waiting(automaton, graph, victims, past));
     let climbs = graph.for_each(victims, |&victim| longest_climb(graph, victim, &past, &levels));
     let range = graph.reach.map_or(range, |reach| reach.changes);
     climbs.into_iter().any(|climb| climb > (range / 2).max(threads - 1))
@@ -39,10 +41,19 @@ pub fn wait_outlasts_bound(
 
 /// `past`, less the nodes from which a thread ends its call by its own steps alone. Others can go on
 /// for ever while one stands there, but not in a fair run.
-fn still_waiting(automaton: &Automaton, graph: &Graph, past: &[bool]) -> Vec<bool> {
-    if !automaton.has_readers() && graph.reach.is_none() {
+fn still_waiting(
+    automaton: &Automaton,
+    graph: &Graph,
+    victims: &[Victim],
+    past: &[bool],
+) -> Vec<bool> {
+    let is_leaving = |victim: &Victim| matches!(victim, Victim::Releasing(_));
+    if !automaton.has_readers() && graph.reach.is_none() && !victims.iter().any(is_leaving) {
         return past.to_vec();
     }
+    // A mutex that never comes free has a holder that waits too, or one that may rest for good.
+    let is_owed_a_mutex = victims.iter().all(|victim| victim.is_owed_free_locks());
+    let completes = |op: &Op| always_completes(op) || is_owed_a_mutex && op.locks_a_mutex();
     let mut waits: Vec<_> = automaton
         .nodes
         .iter()
@@ -53,9 +64,21 @@ fn still_waiting(automaton: &Automaton, graph: &Graph, past: &[bool]) -> Vec<boo
         for (from, to) in graph.machine.edges_taken() {
             *leads_to_a_wait[from as usize].get_or_insert(false) |= waits[to as usize];
         }
-        for (index, node) in automaton.nodes.iter().enumerate() {
-            waits[index] &=
-                leads_to_a_wait[index] != Some(false) || !node.op().is_some_and(always_completes);
+        // A step that the bound has kept from being taken goes by the others at its line.
+        let mut lines = FxHashMap::<_, bool>::default();
+        let line = |node: &Node| node.op().map(|op| (op.site, op.kind, op.glued, node.phase));
+        for (node, leads) in automaton.nodes.iter().zip(&leads_to_a_wait) {
+            leads.inspect(|leads| *lines.entry(line(node)).or_default() |= leads);
+        }
+        let mut has_changed = false;
+        for ((node, leads), waits) in automaton.nodes.iter().zip(leads_to_a_wait).zip(&mut waits) {
+            let leads = leads.or_else(|| lines.get(&line(node)).copied());
+            if leads == Some(false) && node.op().is_some_and(completes) {
+                has_changed |= std::mem::take(waits);
+            }
+        }
+        if !has_changed {
+            break;
         }
     }
     past.iter().zip(waits).map(|(past, waits)| *past && waits).collect()
@@ -64,10 +87,13 @@ fn still_waiting(automaton: &Automaton, graph: &Graph, past: &[bool]) -> Vec<boo
 /// Whether an operation can neither block nor fail.
 fn always_completes(op: &Op) -> bool {
     use Kind::*;
-    matches!(
-        op.kind,
-        Load | Store | Add | Sub | Fence | Commit | WakeOne | WakeAll | Unpark | AwaitOne
-    ) || op.kind == Await && op.operand == 0
+    match op.kind {
+        Load | Store | Swap | Add | Sub | And | Nand | Or | Xor | Max | Min | Fence => true,
+        Commit | WakeOne | WakeAll | Unpark | AwaitOne | Allocate | Free => true,
+        Borrow | Read | Write | Record | Retire | Survey => true,
+        Await => op.operand == 0,
+        Cas | WeakCas | Wait | Park | ParkBriefly | Choose => false,
+    }
 }
 
 /// The most times that the level rises in a wait that runs into the bound, counting that as one.

@@ -63,12 +63,9 @@ impl Op {
                 (Use::Atomic | Use::Borrow | Use::Read, _) => false,
             }
         };
-        // A change that was found in a cell's block has been judged already, as an access to the cell.
+        // Two changes that were found in a cell's blocks have been judged, as accesses to the cell.
         let is_found = |op: &Self| op.ty == Type::Owned && op.glued;
-        let is_kept = |op: &Self| op.ty == Type::Owned && !op.glued;
-        (one_way(self, other) || one_way(other, self))
-            && (is_kept(other) || !is_found(self))
-            && (is_kept(self) || !is_found(other))
+        (one_way(self, other) || one_way(other, self)) && !(is_found(self) && is_found(other))
     }
 }
 

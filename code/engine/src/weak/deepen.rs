@@ -225,7 +225,9 @@ fn deepen(search: &mut Search<'_>, most: Scope, known: usize) -> Result<Depth, S
         let budget = match entries {
             ..=FEWEST_ENTRIES => NEEDED_STEPS,
             _ if entries <= most.threads.max(3).max(known) => STEPS_FOR_ALL_THREADS,
-            ..=WANTED_ENTRIES => STEPS_FOR_FIVE_ENTRIES * most.threads * (most.threads - 1) / 2,
+            _ if entries <= WANTED_ENTRIES => {
+                STEPS_FOR_FIVE_ENTRIES * most.threads * (most.threads - 1) / 2
+            }
             _ => SPARE_STEPS,
         };
         if entries > 3 && next_cost > 2 * budget {
