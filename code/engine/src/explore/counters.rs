@@ -10,6 +10,7 @@ use super::graph::{Graph, StateId};
 use super::liveness::Victim;
 use super::plan::{CounterBound, Plan};
 use super::reach::levels;
+use super::state::MoveKind;
 use crate::abi::{Kind, Op};
 use crate::clock::Clock;
 use crate::subject::automaton::{Action, Automaton, Node, Phase};
@@ -34,7 +35,11 @@ pub fn wait_outlasts_bound(
     let threads = automaton.threads().min(graph.plan().active_threads);
     let range = if graph.leaks { graph.plan().max_blocks } else { graph.plan().counter_values() };
     let (levels, past) = (levels(automaton, graph), still_waiting(automaton, graph, victims, past));
-    let climbs = graph.for_each(victims, |&victim| longest_climb(graph, victim, &past, &levels));
+    let (looping, all) = (can_come_again(automaton, graph), vec![true; past.len()]);
+    let climbs = graph.for_each(victims, |&victim| {
+        let climbers = if victim.is_served_by_any_entry() { &looping } else { &all };
+        longest_climb(graph, victim, &past, climbers, &levels)
+    });
     let range = graph.reach.map_or(range, |reach| reach.changes);
     climbs.into_iter().any(|climb| climb > (range / 2).max(threads - 1))
 }
@@ -96,8 +101,45 @@ fn always_completes(op: &Op) -> bool {
     }
 }
 
-/// The most times that the level rises in a wait that runs into the bound, counting that as one.
-fn longest_climb(graph: &Graph, victim: Victim, past: &[bool], levels: &[usize]) -> usize {
+/// For each node, whether its thread can come to that line again without entering. Any other line
+/// moves a counter on only once in a wait in which nobody enters.
+fn can_come_again(automaton: &Automaton, graph: &Graph) -> Vec<bool> {
+    let mut numbers = FxHashMap::default();
+    let number = |node: &Node| {
+        let next = numbers.len() as u32;
+        let line = node.op().map(|op| (op.site, op.kind, op.glued));
+        *numbers.entry((line, node.phase == Phase::Exit)).or_insert(next)
+    };
+    let lines: Vec<_> = automaton.nodes.iter().map(number).collect();
+    let mut successors = vec![Vec::new(); numbers.len()];
+    for (from, to) in graph.machine.edges_taken() {
+        let (node, next) = (automaton.node(to), &mut successors[lines[from as usize] as usize]);
+        if node.op().is_some()
+            && node.phase != Phase::Remainder
+            && !next.contains(&lines[to as usize])
+        {
+            next.push(lines[to as usize]);
+        }
+    }
+    let mut loops = vec![false; successors.len()];
+    let visit = |members: &[u32], _: &Components| {
+        let is_a_loop = members.len() > 1 || successors[members[0] as usize].contains(&members[0]);
+        members.iter().for_each(|&line| loops[line as usize] = is_a_loop);
+    };
+    let all = std::iter::repeat_n(true, successors.len());
+    Components::find(all, |line| &successors[line as usize][..], Some, visit);
+    let nodes = automaton.nodes.iter().zip(lines);
+    nodes.map(|(node, line)| loops[line as usize] || node.way.entrance.tries).collect()
+}
+
+/// The most times that `climbers` raise the level in a wait that runs into the bound, counting that as one.
+fn longest_climb(
+    graph: &Graph,
+    victim: Victim,
+    past: &[bool],
+    climbers: &[bool],
+    levels: &[usize],
+) -> usize {
     let level = |id| levels[graph.state(id).memory as usize];
     let waits = |id| {
         let is_past = |thread: usize| past[graph.state(id).nodes[thread] as usize];
@@ -123,7 +165,10 @@ fn longest_climb(graph: &Graph, victim: Victim, past: &[bool], levels: &[usize])
             for edge in graph.edges(id).iter().filter(|&&edge| victim.outlasts(edge)) {
                 let rest = climbs[edge.to() as usize];
                 if rest != 0 && rest >= climb {
-                    climb = rest.saturating_add((level(edge.to()) > level(id)).into());
+                    let mover = graph.state(id).nodes[edge.thread()];
+                    let rises = level(edge.to()) > level(id)
+                        && (climbers[mover as usize] || edge.by().kind == MoveKind::Drain);
+                    climb = rest.saturating_add(rises.into());
                 }
             }
         }
