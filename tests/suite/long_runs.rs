@@ -39,9 +39,11 @@ fn a_count_inside_a_mutex_is_taken_round_sixteen_bits() {
 
 #[test]
 fn an_overflow_on_a_late_entry_is_a_panic() {
-    let found = finding(&monitor("u16", "N + 1"), 2, Progress);
-    assert_eq!(found.kind, Some(Failure::Panic));
-    assert!(found.summary.contains("overflow"), "{}", found.summary);
+    for next in ["N + 1", "N + 3"] {
+        let found = finding(&monitor("u16", next), 2, Progress);
+        assert_eq!(found.kind, Some(Failure::Panic), "{next}");
+        assert!(found.summary.contains("overflow"), "{}", found.summary);
+    }
 }
 
 /// Tickets of sixteen bits, with this in `release`.

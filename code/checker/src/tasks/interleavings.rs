@@ -221,8 +221,11 @@ impl<'a> Explorer<'a> {
         let scope = Scope { wraps: true, ..scope };
         let graph = self.strategy.search(&mut subject.automaton, scope, self.clock);
         let mut examiner = Examiner::new(subject, &graph, None, self.clock);
-        explored.revise(&mut examiner, &graph, false);
-        for property in explored.unrefuted().into_iter().filter(|_| graph.cutoff.is_none()) {
+        if graph.cutoff.is_some() || graph.is_bounded() {
+            return explored.revise(&mut examiner, &graph, false);
+        }
+        explored.states = explored.states.max(graph.len());
+        for property in explored.unrefuted() {
             explored.findings.insert(property, examiner.finding(property));
         }
     }
