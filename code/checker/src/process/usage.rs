@@ -24,6 +24,11 @@ pub fn charged() -> Duration {
     account.frozen.unwrap_or_else(|| os::total_time().saturating_sub(account.excused))
 }
 
+/// Whether [`excused`] work is under way.
+pub fn is_excused() -> bool {
+    account().frozen.is_some()
+}
+
 /// Does `work` without charging for it, so that an empty cache changes no answer.
 pub fn excused<T>(work: impl FnOnce() -> T) -> T {
     let before = charged();

@@ -56,7 +56,7 @@ pub fn watch(work: &JoinHandle<()>, time: Duration, memory: u64) -> Limit {
                 return Limit::Time;
             }
         }
-        let busy = work_done() > before + STIRRING || child::is_running();
+        let busy = work_done() > before + STIRRING || child::is_running() || usage::is_excused();
         idle = if busy { Duration::ZERO } else { idle + Duration::from_secs(1) };
         if idle >= time {
             return Limit::Blocked;

@@ -74,6 +74,7 @@ impl Model {
         if !self.fetch_all(externs)? {
             usage::excused(|| {
                 self.identify_compiler()?;
+                let _turn = self.cache.turn_to_build();
                 externs.iter().try_for_each(|(_, part)| self.provide(part))
             })?;
         }

@@ -171,22 +171,16 @@ impl Graph {
     /// Does some `work` on this graph for each of `items`, on two processors if the graph is large.
     /// More would each need memory of their own.
     pub fn for_each<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
-        let work_on = |items: &[T]| items.iter().map(&work).collect::<Vec<_>>();
-        if self.len() < WORTH_A_THREAD || items.len() < 2 {
-            return work_on(items);
-        }
-        let (first, second) = items.split_at(items.len() / 2);
-        std::thread::scope(|scope| {
-            let helper = std::thread::Builder::new().spawn_scoped(scope, || work_on(second));
-            let mut results = work_on(first);
-            results.extend(match helper {
-                Ok(helper) => {
-                    helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                }
-                Err(_) => work_on(second),
-            });
-            results
-        })
+        let mut results = [Vec::new(), Vec::new()];
+        let (halves, [first, second]) = (items.split_at(items.len() / 2), &mut results);
+        let work: &(dyn Fn(&T) -> R + Sync) = &work;
+        both(
+            self.len() >= WORTH_A_THREAD && items.len() > 1,
+            &mut || halves.0.iter().for_each(|item| first.push(work(item))),
+            &mut || halves.1.iter().for_each(|item| second.push(work(item))),
+        );
+        first.append(second);
+        std::mem::take(first)
     }
 
     /// A shortest schedule from the start to `id`.
@@ -263,5 +257,19 @@ impl Graph {
             }
         }
         None
+    }
+}
+
+/// Does two jobs, if asked and possible at the same time. It is not generic, to be compiled only once.
+fn both(at_once: bool, first: &mut dyn FnMut(), second: &mut (dyn FnMut() + Send)) {
+    let is_done = std::thread::scope(|scope| {
+        let helper = at_once.then(|| std::thread::Builder::new().spawn_scoped(scope, &mut *second));
+        first();
+        let Some(Ok(helper)) = helper else { return false };
+        helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        true
+    });
+    if !is_done {
+        second();
     }
 }
