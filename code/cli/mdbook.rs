@@ -199,6 +199,7 @@ fn find_or_install(project: &Project, purpose: Use) -> Result<PathBuf> {
     for extra in ["DEBUG", "DEBUG_ASSERTIONS", "OVERFLOW_CHECKS", "INCREMENTAL"] {
         cargo.env(format!("CARGO_PROFILE_DEV_{extra}"), "false");
     }
+    cargo.env("CARGO_PROFILE_DEV_PANIC", "abort");
     ensure!(
         while_building_the_plug_in(project, || cargo.status()).is_ok_and(|status| status.success()),
         "mdBook could not be installed. That needs Cargo and, once, the network. Connect and try again, \

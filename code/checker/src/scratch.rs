@@ -1,6 +1,6 @@
 //! Temporary folders, and files that are written whole or not at all.
 //!
-//! This is the little that the command needs of `tempfile`, which with its dependencies would be a
+//! This is the little that the command and the plug-in need of `tempfile`, which with its dependencies would be a
 //! twentieth of every student's wait for a first verdict.
 
 use std::io::{self, ErrorKind, Write};

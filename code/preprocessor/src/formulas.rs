@@ -1,12 +1,12 @@
 //! Formulas, through mdbook-katex. They become MathML, which needs no stylesheet or font.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::path::Path;
 use std::sync::Mutex;
 
 use anyhow::{Result, ensure};
 use mdbook_katex::cfg::KatexConfig;
+use mutex_book_checker::scratch::write_whole;
 
 const FILE: &str = "formulas-1.json";
 
@@ -24,9 +24,7 @@ impl Formulas {
     /// The file is replaced whole, since the tests and a server may both be at it.
     pub fn save(self, cache: &Path) -> Result<()> {
         std::fs::create_dir_all(cache)?;
-        let mut file = tempfile::NamedTempFile::new_in(cache)?;
-        file.write_all(&serde_json::to_vec(&self.0)?)?;
-        Ok(file.into_temp_path().persist(cache.join(FILE))?)
+        Ok(write_whole(&cache.join(FILE), &serde_json::to_vec(&self.0)?)?)
     }
 
     pub fn render(&self, tex: &str, display: bool) -> Result<String> {

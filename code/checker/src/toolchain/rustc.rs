@@ -1,7 +1,8 @@
 //! One run of rustc.
 
+use std::env::{self, consts::EXE_SUFFIX};
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -39,8 +40,21 @@ pub enum Outcome {
 }
 
 fn command() -> Command {
-    let chosen = std::env::var_os("RUSTC").filter(|program| !program.is_empty());
-    Command::new(chosen.unwrap_or_else(|| "rustc".into()))
+    let chosen = env::var_os("RUSTC").filter(|program| !program.is_empty()).map(PathBuf::from);
+    Command::new(chosen.or_else(behind_rustup).unwrap_or_else(|| "rustc".into()))
+}
+
+/// The compiler that the `rustc` on the `PATH` would start, if that is rustup's stand-in and rustup
+/// has already chosen, as it has under `cargo book`. The stand-in is a tenth of a small check's time.
+fn behind_rustup() -> Option<PathBuf> {
+    let program = |folder: &Path, name| folder.join(format!("{name}{EXE_SUFFIX}"));
+    let size = |folder: &Path, name| program(folder, name).metadata().ok().map(|file| file.len());
+    let first =
+        env::split_paths(&env::var_os("PATH")?).find(|folder| size(folder, "rustc").is_some())?;
+    let toolchains = PathBuf::from(env::var_os("RUSTUP_HOME")?).join("toolchains");
+    let real = program(&toolchains.join(env::var_os("RUSTUP_TOOLCHAIN")?).join("bin"), "rustc");
+    (size(&first, "rustc") == size(&first, "rustup") && real.is_absolute() && real.is_file())
+        .then_some(real)
 }
 
 fn run_to_end(command: Command, time: Duration) -> Result<Ended, Error> {

@@ -66,7 +66,7 @@ impl Measure {
     pub fn run(self, default_out: &Path) -> Result<()> {
         let out = self.out.as_deref().unwrap_or(default_out);
         // Find a bad path now, and not after minutes of measuring.
-        record::draft_beside(out)?;
+        record::require_writable(out)?;
         let record = measure(if self.quick { Pace::QUICK } else { Pace::FULL })?;
         let copy = record.save(out)?;
 

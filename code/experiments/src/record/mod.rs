@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
-use tempfile::NamedTempFile;
 
 pub use self::view::Measurements;
 use crate::fairness::{Load, Waits};
@@ -149,26 +148,33 @@ impl Record {
 
     /// Replaces the file at `path` in one step. If there was one, returns where its copy is.
     pub fn save(&self, path: &Path) -> Result<Option<PathBuf>> {
-        let mut draft = draft_beside(path)?;
+        let (draft, mut file) = draft_beside(path)?;
         let write = || {
-            writeln!(draft, "{}", serde_json::to_string_pretty(self)?)?;
-            draft.as_file().sync_all()?;
+            writeln!(file, "{}", serde_json::to_string_pretty(self)?)?;
+            file.sync_all()?;
+            drop(file);
             let copy = path.exists().then(|| keep_copy(path)).transpose()?;
-            draft.persist(path)?;
+            fs::rename(&draft, path)?;
             anyhow::Ok(copy)
         };
-        write().with_context(|| format!("cannot write {}", path.display()))
+        let saved = write().inspect_err(|_| _ = fs::remove_file(&draft));
+        saved.with_context(|| format!("cannot write {}", path.display()))
     }
 }
 
-/// Makes a temporary file that can be renamed to `path`.
-pub(crate) fn draft_beside(path: &Path) -> Result<NamedTempFile> {
+/// Fails as saving to `path` would, before any time has gone into a record.
+pub(crate) fn require_writable(path: &Path) -> Result<()> {
+    let (draft, _) = draft_beside(path)?;
+    Ok(fs::remove_file(draft)?)
+}
+
+/// Makes a file that can be renamed to `path`.
+fn draft_beside(path: &Path) -> Result<(PathBuf, fs::File)> {
     ensure!(!path.is_dir(), "cannot write {}: it is a folder", path.display());
-    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-    // Made like any other file, since a temporary one would be private to its owner.
-    tempfile::Builder::new()
-        .make_in(folder, |draft| fs::File::create_new(draft))
-        .with_context(|| format!("cannot write {}", path.display()))
+    let draft = path.with_added_extension(format!("{}.draft", std::process::id()));
+    let file =
+        fs::File::create(&draft).with_context(|| format!("cannot write {}", path.display()))?;
+    Ok((draft, file))
 }
 
 /// Copies `name` to the first free one of `name.1.bak`, `name.2.bak` and so on.

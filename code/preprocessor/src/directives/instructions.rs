@@ -62,7 +62,7 @@ impl Writer<'_> {
 
 /// The assembly from the compiler at hand, if it has a target for the architecture.
 fn compile(source: &Path, architecture: &str) -> Option<String> {
-    let folder = tempfile::tempdir().ok()?;
+    let folder = mutex_book_checker::scratch::ScratchFolder::new().ok()?;
     let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()));
     rustc
         .arg(source)
