@@ -68,6 +68,7 @@ served() {
   cat "$work/serve.log"; fail "the served page never had: $1"
 }
 served "Attempts that fail"
+grep -q '?token=' "$work/serve.log" || fail "the server printed no token"
 checked=$(ls -li target/checks | grep -v formulas)
 sleep 2
 printf '\nA sentence added while serving.\n' >> book/attempts.md

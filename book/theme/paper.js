@@ -3,6 +3,8 @@
 
 "use strict";
 
+/* global make */
+
 (() => {
   /** The part of an A4 sheet that is printed on, in pixels, as `paper.css` sets it. */
   const SHEET = { width: 660, height: 980 };
@@ -20,20 +22,9 @@
    * @property {string} part The name of the part that it opens, if any.
    */
 
-  /**
-   * @param {string} tag
-   * @param {string} className
-   * @param {(Node | string)[]} children
-   */
-  function make(tag, className, ...children) {
-    const element = Object.assign(document.createElement(tag), { className });
-    element.append(...children);
-    return element;
-  }
-
   /** Applies `paper.css` and unfolds what is to be printed. Returns a way back. */
   function toPaper() {
-    const folded = main.querySelectorAll("details:not([open], .screen-only, .small-print, .numbers)");
+    const folded = main.querySelectorAll("details:not([open], .screen-only, .numbers)");
     document.documentElement.classList.add("paper");
     folded.forEach((details) => details.setAttribute("open", ""));
     return () => {
@@ -47,10 +38,10 @@
    * @returns {Chapter[]}
    */
   function divide() {
-    const sections = [make("section", "")];
+    const sections = [make("section", {})];
     for (const node of [...main.childNodes]) {
       const isBreak = node instanceof HTMLElement && node.style.breakBefore === "page";
-      if (isBreak) sections.push(make("section", ""));
+      if (isBreak) sections.push(make("section", {}));
       else sections.at(-1)?.append(node);
     }
     main.replaceChildren(...sections);
@@ -96,7 +87,7 @@
    * @param {number} page
    */
   function entry(className, heading, page) {
-    const link = make("a", className, make("span", "name", heading.textContent ?? ""), make("span", "folio", `${page}`));
+    const link = make("a", { class: className }, make("span", { class: "name" }, heading.textContent ?? ""), make("span", { class: "folio" }, `${page}`));
     link.setAttribute("href", `#${heading.id}`);
     return link;
   }
@@ -104,18 +95,18 @@
   /** Numbers the chapters and their pages, and lists them at the front, unless that is done. */
   function bind() {
     if (main.querySelector(".contents")) return;
-    const contents = make("nav", "contents");
+    const contents = make("nav", { class: "contents" });
     const rules = [];
     const firstPages = [];
     let page = 1;
     for (const [index, { section, heading, number, part }] of divide().entries()) {
-      if (number) heading.prepend(make("span", "chapter-number", `${number} `));
+      if (number) heading.prepend(make("span", { class: "chapter-number" }, `${number} `));
       section.classList.toggle("reference", ["glossary", "bibliography"].includes(heading.id));
       const { headings, sheets } = paginate(section);
       const listed = headings.filter(({ heading }) => number && !ROUTINE.includes(heading.textContent ?? ""));
       const lines = listed.map(({ heading, sheet }) => entry("section", heading, page + sheet));
-      const title = part ? [make("div", "part", part)] : [];
-      contents.append(make("div", "", ...title, entry("chapter", heading, page), ...lines));
+      const title = part ? [make("div", { class: "part" }, part)] : [];
+      contents.append(make("div", {}, ...title, entry("chapter", heading, page), ...lines));
 
       // Each chapter counts on from the number that the contents give it, so the two agree even
       // if the reader's settings change how much fits on a sheet.
@@ -130,9 +121,9 @@
       page += sheets;
     }
     rules.push(`html { counter-reset: ${firstPages.join(" ")}; }`);
-    document.head.append(make("style", "", rules.join("\n")));
+    document.head.append(make("style", {}, rules.join("\n")));
     const title = document.querySelector(".menu-title")?.textContent ?? "";
-    main.prepend(make("section", "front", make("div", "title", title), make("h1", "", "Contents"), contents));
+    main.prepend(make("section", { class: "front" }, make("div", { class: "title" }, title), make("h1", {}, "Contents"), contents));
   }
 
   if (location.pathname.endsWith("print.html")) {

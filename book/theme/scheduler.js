@@ -2,20 +2,21 @@
 
 "use strict";
 
-/* global Walk */
+/* global Walk, make, button, loadGenerated */
+/* exported Games */
 
 /**
  * @typedef {object} Data
  * @property {boolean} tso
  * @property {{ name: string, lines: [number, string][] }[]} files
  * @property {string} prospects HTML that says which wins are impossible, and why.
-  * @property {Game} game
+ * @property {Game} game
  * @property {Exercise} [exercise] What the game is the answer to, if anything.
  */
 
 /** @typedef {{ name: string, file: string, goal: string, maxSteps: number | null }} Exercise */
 
-(() => {
+const Games = (() => {
   /** @type {Record<string, { goal: string, won: string }>} */
   const FAILURES = {
     two_inside: { goal: "get two threads inside", won: "Two threads are in the critical section." },
@@ -53,37 +54,12 @@
   /** @type {Record<string, string>} */
   const DETAILS = { asleep: "asleep", door: "about to enter", shared: "inside, reading" };
 
-  /**
-   * @param {string} tag
-   * @param {Record<string, string>} attributes
-   * @param {(Node | string)[]} children
-   */
-  function make(tag, attributes = {}, ...children) {
-    const element = document.createElement(tag);
-    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-    element.append(...children);
-    return element;
-  }
-
   /** @param {string} line */
   function highlight(line) {
     return [...line.matchAll(TOKENS)].map(({ 0: text, groups = {} }) => {
       const kind = Object.keys(groups).find((name) => groups[name] !== undefined);
       return kind ? make("span", { class: kind }, text) : text;
     });
-  }
-
-  /**
-   * A button that cannot be used stays focusable, so that the keyboard never loses its place.
-   * @param {string} key Names the button across redraws.
-   * @param {string} label
-   * @param {(() => void) | null} action
-   */
-  function button(key, label, action) {
-    const element = make("button", { type: "button", class: key.split("-")[0], "data-key": key }, label);
-    if (action) element.addEventListener("click", action);
-    else element.setAttribute("aria-disabled", "true");
-    return element;
   }
 
   class Board {
@@ -180,6 +156,10 @@
       navigator.clipboard?.writeText(text).catch(() => {});
     }
 
+    handIn() {
+      this.root.dispatchEvent(new CustomEvent("hand-in", { detail: this.walk.answer().text }));
+    }
+
     /** Plays the schedule in the address. */
     follow() {
       const [, choices = ""] = location.hash.split("=");
@@ -225,7 +205,8 @@
           return button(`show-${kind}`, label, this.act(() => this.demonstrate(choices)));
         }),
         ...(exercise ? [button("answer", "Copy as answer", started ? this.act(() => this.copyAnswer(exercise)) : null)] : []),
-        button("link", "Link", this.act(() => this.share())),
+        ...(exercise && window.served ? [button("hand", "Hand in", win && !this.objection(win) ? () => this.handIn() : null)] : []),
+        ...(this.root.id ? [button("link", "Link", this.act(() => this.share()))] : []),
       );
       if (focused) (this.find(focused) ?? this.find("undo"))?.focus({ preventScroll: true });
     }
@@ -348,25 +329,35 @@
   const boards = new Map();
 
   /** @param {HTMLElement} root */
-  function boardOf(root) {
-    const board = boards.get(root) ?? unpack(root.dataset.game ?? "").then((data) => new Board(root, data));
+  function start(root) {
+    const { game, gameFile = "" } = root.dataset;
+    const load = async () => new Board(root, await unpack(game ?? (await loadGenerated(gameFile))));
+    const board = boards.get(root) ?? load();
     boards.set(root, board);
+    // The still version stays, and the next try may get through.
+    board.catch(() => boards.delete(root));
     return board;
   }
 
-  function start() {
-    const roots = /** @type {HTMLElement[]} */ ([...document.querySelectorAll(".scheduler[data-game]")]);
+  function startAll() {
+    const roots = /** @type {HTMLElement[]} */ ([...document.querySelectorAll(".scheduler")]);
+    const nearing = new IntersectionObserver(
+      (entries) => entries.forEach(({ target, isIntersecting }) => isIntersecting && start(/** @type {HTMLElement} */ (target))),
+      { rootMargin: "100% 0px" },
+    );
     for (const root of roots) {
-      // An exercise's game is large, so it is unpacked only when its fold is opened.
+      // A large game is loaded when its fold is opened, or the reader comes near it.
       const fold = root.closest("details.play");
-      if (fold) fold.addEventListener("toggle", () => boardOf(root));
-      else boardOf(root);
+      if (fold) fold.addEventListener("toggle", () => start(root));
+      else if (root.dataset.game) start(root);
+      else nearing.observe(root);
     }
-    const follow = () => roots.filter(({ id }) => location.hash.startsWith(`#${id}=`)).forEach(async (root) => (await boardOf(root)).follow());
+    const follow = () => roots.filter(({ id }) => location.hash.startsWith(`#${id}=`)).forEach(async (root) => (await start(root)).follow());
     window.addEventListener("hashchange", follow);
     follow();
   }
 
   // The page for printing, and a browser too old to unpack the data, keep the still version.
-  if (!location.pathname.endsWith("print.html") && "DecompressionStream" in window) start();
+  if (!location.pathname.endsWith("print.html") && "DecompressionStream" in window) startAll();
+  return { start };
 })();

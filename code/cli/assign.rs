@@ -14,7 +14,8 @@ use crate::scaffold::{Tree, require_empty};
 use crate::{mdbook, terminal};
 
 /// The appendices that a student needs.
-const APPENDICES: [&str; 4] = ["checks.md", "command.md", "glossary.md", "bibliography.md"];
+const APPENDICES: [&str; 5] =
+    ["editor.md", "checks.md", "command.md", "glossary.md", "bibliography.md"];
 
 /// The only files of an exercise that a student gets. Whatever else its folder holds stays behind.
 const PUBLIC: [&str; 5] = ["exercise.toml", "task.md", "starter.rs", "starter.txt", "given.rs"];
@@ -76,6 +77,7 @@ impl Arguments {
                 tree.replace(part, &project.book_root()?.join(part))?;
             }
         }
+        tree.0.retain(|path, _| !path.starts_with("book/generated/"));
         let summary = tree.text("book/SUMMARY.md")?.to_owned();
         let contents = contents(&summary);
         let by_number = |choice: &String| {

@@ -15,8 +15,7 @@ const CRATES: [(&str, &str); 5] = [
     ("code/experiments", "DEP_MUTEX_BOOK_EXPERIMENTS_ROOT"),
 ];
 
-const OWN: [&str; 10] = [
-    "book",
+const OWN: [&str; 9] = [
     "book.toml",
     "Cargo.toml",
     "Cargo.lock",
@@ -27,6 +26,12 @@ const OWN: [&str; 10] = [
     "LICENSE-APACHE",
     "LICENSE-TEXT",
 ];
+
+fn is_kept(name: &str) -> bool {
+    !name.starts_with('.')
+        && !name.ends_with('~')
+        && !["target", "Cargo.lock", "Cargo.toml.orig"].contains(&name)
+}
 
 fn list(name: &str, path: &Path, out: &mut String) -> io::Result<()> {
     if path.is_file() {
@@ -41,10 +46,7 @@ fn list(name: &str, path: &Path, out: &mut String) -> io::Result<()> {
         fs::read_dir(path)?.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()?;
     children.sort();
     for child in children.iter().filter_map(|child| child.to_str()) {
-        if !child.starts_with('.')
-            && !child.ends_with('~')
-            && !["target", "Cargo.lock", "Cargo.toml.orig"].contains(&child)
-        {
+        if is_kept(child) {
             list(&format!("{name}/{child}"), &path.join(child), out)?;
         }
     }
@@ -55,12 +57,20 @@ fn main() -> io::Result<()> {
     let variable =
         |name| env::var(name).map_err(|error| io::Error::other(format!("{name}: {error}")));
     let root = PathBuf::from(variable("CARGO_MANIFEST_DIR")?);
-    let mut parts: Vec<_> = OWN.iter().map(|name| (*name, root.join(name))).collect();
+    let mut parts: Vec<_> = OWN.iter().map(|name| (name.to_string(), root.join(name))).collect();
     for (name, key) in CRATES {
         // What a dependency said may be from before the checkout was moved, so look here first.
         let beside = root.join(name);
-        parts.push((name, if beside.is_dir() { beside } else { variable(key)?.into() }));
+        parts.push((name.to_owned(), if beside.is_dir() { beside } else { variable(key)?.into() }));
     }
+    // The plug-in writes in `book/generated`, which must not make Cargo run this script again.
+    for entry in fs::read_dir(root.join("book")).into_iter().flatten() {
+        let name = entry?.file_name().to_string_lossy().into_owned();
+        if is_kept(&name) && name != "generated" {
+            parts.push((format!("book/{name}"), root.join("book").join(name)));
+        }
+    }
+    parts.sort();
     let mut out = String::from("&[\n");
     // A hand-out has no `book`, and a missing path would make Cargo run this script every time.
     for (name, path) in parts.iter().filter(|part| part.1.exists()) {

@@ -13,6 +13,7 @@ mod project;
 mod relink;
 mod report_page;
 mod scaffold;
+mod serve;
 mod terminal;
 
 use std::path::PathBuf;
@@ -27,8 +28,8 @@ use project::Project;
 #[derive(Parser)]
 #[command(name = "mutex-book", version)]
 enum Command {
-    /// Serve the book, and rebuild it whenever a file changes
-    Serve(mdbook::Serve),
+    /// Serve the book, run and check the code on its pages, and rebuild it whenever a file changes
+    Serve(serve::Arguments),
     /// Build the book into target/book
     Build,
     /// Find out whether a lock excludes, makes progress, is fair and is free of races

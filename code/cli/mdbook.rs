@@ -2,11 +2,10 @@
 
 use std::env::consts::EXE_SUFFIX;
 use std::ffi::OsString;
-use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::project::{Project, cargo};
 
@@ -14,60 +13,9 @@ use crate::project::{Project, cargo};
 const PINNED: &str = "0.5.4";
 const SERIES: &str = "0.5.";
 
-/// What mdBook is wanted for. Its server is a large part of it, and is compiled only for serving.
-#[derive(Clone, Copy, PartialEq)]
-enum Use {
-    Build,
-    Serve,
-}
-
-impl Use {
-    fn subcommand(self) -> &'static str {
-        match self {
-            Self::Build => "build",
-            Self::Serve => "serve",
-        }
-    }
-
-    fn features(self) -> &'static str {
-        match self {
-            Self::Build => "search",
-            Self::Serve => "search,serve,watch",
-        }
-    }
-}
-
-#[derive(clap::Args)]
-pub struct Serve {
-    /// The port to listen on
-    #[arg(long, short, default_value_t = 3000)]
-    port: u16,
-    /// Open the book in a browser
-    #[arg(long)]
-    open: bool,
-}
-
-impl Serve {
-    pub fn run(self) -> Result<()> {
-        let project = Project::find()?;
-        let root = project.book_root()?;
-        if let Err(error) = TcpListener::bind(("127.0.0.1", self.port)) {
-            bail!(
-                "cannot listen on port {} ({error}). Stop whatever is using it, or pick another with --port",
-                self.port
-            );
-        }
-        crate::relink::allow();
-        let mut mdbook = command(&project, root, Use::Serve)?;
-        mdbook.args(["--hostname", "127.0.0.1", "--port", &self.port.to_string()]);
-        mdbook.args(self.open.then_some("--open"));
-        finish(mdbook)
-    }
-}
-
 /// Builds the book in `root`. `settings` are added to the plug-in's table in `book.toml`.
 pub fn build(project: &Project, root: &Path, settings: &[(&str, &str)]) -> Result<()> {
-    let mut mdbook = command(project, root, Use::Build)?;
+    let mut mdbook = command(project, root)?;
     mdbook.envs(settings.iter().map(|(key, value)| (setting(key), value)));
     finish(mdbook)
 }
@@ -84,10 +32,10 @@ fn finish(mut mdbook: Command) -> Result<()> {
     Ok(())
 }
 
-fn command(project: &Project, root: &Path, purpose: Use) -> Result<Command> {
+fn command(project: &Project, root: &Path) -> Result<Command> {
     let plug_in = plug_in(project)?;
-    let mut mdbook = Command::new(find_or_install(project, purpose)?);
-    mdbook.arg(purpose.subcommand()).current_dir(root).env(setting("command"), plug_in);
+    let mut mdbook = Command::new(find_or_install(project)?);
+    mdbook.arg("build").current_dir(root).env(setting("command"), plug_in);
     if !project.checks().exists() {
         eprintln!(
             "The first build checks every lock in the book. Later ones check only what has changed."
@@ -173,7 +121,7 @@ fn version(program: &Path) -> Option<String> {
     )
 }
 
-fn find_or_install(project: &Project, purpose: Use) -> Result<PathBuf> {
+fn find_or_install(project: &Project) -> Result<PathBuf> {
     let tools = project.root.join("target/tools");
     let own = tools.join(format!("bin/mdbook{EXE_SUFFIX}"));
     for program in [&own, Path::new("mdbook")] {
@@ -181,18 +129,16 @@ fn find_or_install(project: &Project, purpose: Use) -> Result<PathBuf> {
             Some(found) if !found.starts_with(SERIES) => eprintln!(
                 "Found mdBook {found}, but this book needs {SERIES}x. Yours is left as it is."
             ),
-            Some(_) if runs(Command::new(program).args([purpose.subcommand(), "--help"])) => {
-                return Ok(program.to_owned());
-            }
-            Some(_) | None => {}
+            Some(_) => return Ok(program.to_owned()),
+            None => {}
         }
     }
     eprintln!("Installing mdBook {PINNED} in {}, for later runs to use too.", tools.display());
-    // This is kept until the server has been added, and lets an interrupted install go on.
+    // This lets an interrupted install go on.
     let unfinished = tools.join("build");
     let mut cargo = cargo();
     cargo.args(["install", "mdbook", "--locked", "--force", "--version", PINNED]);
-    cargo.args(["--no-default-features", "--features", purpose.features()]);
+    cargo.args(["--no-default-features", "--features", "search"]);
     cargo.arg("--root").arg(&tools).arg("--target-dir").arg(&unfinished);
     // Optimising it would take several times as long as it saves in a course.
     cargo.arg("--debug");
@@ -205,8 +151,6 @@ fn find_or_install(project: &Project, purpose: Use) -> Result<PathBuf> {
         "mdBook could not be installed. That needs Cargo and, once, the network. Connect and try again, \
          or put an mdBook {SERIES}x on the PATH"
     );
-    if purpose == Use::Serve {
-        _ = std::fs::remove_dir_all(unfinished);
-    }
+    _ = std::fs::remove_dir_all(unfinished);
     Ok(own)
 }

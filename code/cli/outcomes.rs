@@ -7,19 +7,11 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use mutex_book_checker::{
-    Checker, Memory, OutcomeColumn, OutcomeTable, Source, TIME_LIMIT, printable,
-};
+use mutex_book_checker::html::MODELS;
+use mutex_book_checker::{Checker, OutcomeColumn, OutcomeTable, Source, TIME_LIMIT, printable};
 use serde_json::{Map, json};
 
 use crate::{bundle, terminal};
-
-/// Each model's key in JSON, and its heading.
-const MODELS: [(Option<Memory>, &str, &str); 3] = [
-    (Some(Memory::Sc), "sc", "one step at a time"),
-    (Some(Memory::Tso), "tso", "x86-TSO"),
-    (None, "rust", "Rust's orderings"),
-];
 
 /// The exit status when a list may lack something.
 const UNFINISHED: u8 = 3;
@@ -56,7 +48,7 @@ impl Arguments {
         let checker = Checker::in_this_program()?.time_limit(Duration::from_secs(self.time_limit));
         let task = OutcomeTable::new(self.threads, MODELS.map(|model| model.0));
         let columns = checker.ask_with_progress(&source, &task, &mut terminal::status_line())?;
-        terminal::say(if self.json { as_json(&columns) } else { as_table(&columns) });
+        terminal::say(if self.json { as_json(&columns).to_string() } else { as_table(&columns) });
         if let Some(wanted) = &self.show {
             let mut schedules = MODELS.iter().zip(&columns).filter_map(|(model, column)| {
                 Some((model.2, column.endings.outcomes.get(wanted)?))
@@ -75,7 +67,7 @@ impl Arguments {
     }
 }
 
-fn as_json(columns: &[OutcomeColumn]) -> String {
+pub fn as_json(columns: &[OutcomeColumn]) -> serde_json::Value {
     let (mut lists, mut unfinished) = (Map::new(), Map::new());
     for ((_, key, _), column) in MODELS.into_iter().zip(columns) {
         lists.insert(key.into(), column.endings.outcomes.keys().map(String::as_str).collect());
@@ -84,7 +76,7 @@ fn as_json(columns: &[OutcomeColumn]) -> String {
     if !unfinished.is_empty() {
         lists.insert("unfinished".into(), unfinished.into());
     }
-    json!(lists).to_string()
+    json!(lists)
 }
 
 fn as_table(columns: &[OutcomeColumn]) -> String {

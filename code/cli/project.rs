@@ -35,7 +35,7 @@ impl Project {
     pub fn book_root(&self) -> Result<&Path> {
         ensure!(
             !self.is_bare() && self.root.join("book.toml").is_file(),
-            "there is no book to build here. `mutex-book new DIR` writes one; a hand-out's is ready in read/index.html"
+            "there is no book to build here. `mutex-book new DIR` writes one; a hand-out's is ready, and `serve` shows it"
         );
         Ok(&self.root)
     }

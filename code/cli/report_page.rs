@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use mutex_book_checker::findings::{Finding, Memory, Property, Report, Verdict};
-use mutex_book_checker::html::{board, escape, pack, played, prose, prospects};
+use mutex_book_checker::html::{board, escape, games_for, pack, prose, prospects};
 use mutex_book_checker::scratch::write_whole;
 use mutex_book_checker::{Error, Game, Source};
 
@@ -61,7 +61,7 @@ pub fn render(
 ) -> Result<String> {
     let file = escape(&report.file);
     let games: String =
-        memories(report).map(|memory| scheduler(source, report, memory, export(memory))).collect();
+        games_for(report).map(|memory| scheduler(source, report, memory, export(memory))).collect();
     let games =
         if games.is_empty() { games } else { format!("<h2>Be the scheduler</h2>\n{games}") };
     let listings: String = source.files().map(|(name, text)| listing(name, text)).collect();
@@ -86,9 +86,9 @@ document.documentElement.classList.toggle("navy", matchMedia("(prefers-color-sch
 </body>
 </html>
 "#,
-        styles = theme(["book.css", "scheduler.css"])?,
+        styles = theme(&["book.css", "scheduler.css"])?,
         own_styles = include_str!("templates/report.css"),
-        scripts = theme(["walk.js", "scheduler.js"])?,
+        scripts = theme(&["dom.js", "walk.js", "scheduler.js"])?,
         subject = prose(&report.subject),
         threads = report.threads,
         states = report.states,
@@ -97,12 +97,12 @@ document.documentElement.classList.toggle("navy", matchMedia("(prefers-color-sch
     ))
 }
 
-fn theme(names: [&str; 2]) -> Result<String> {
+fn theme(names: &[&str]) -> Result<String> {
     let text = |name| {
         let file = bundle::texts_in("book/theme").find(|file| file.0 == name);
         Ok(file.with_context(|| format!("this command was built without book/theme/{name}"))?.1)
     };
-    names.into_iter().map(text).collect()
+    names.iter().copied().map(text).collect()
 }
 
 /// A lock has no property that a panic violates, so one is made up for it.
@@ -156,17 +156,8 @@ fn failures(report: &Report) -> String {
     distinct.iter().map(section).collect()
 }
 
-/// Store buffers get a game only if it can show something that the plain one cannot.
-fn memories(report: &Report) -> impl Iterator<Item = Memory> {
-    let fails = |property| {
-        report.properties.get(&property).is_some_and(|found| found.verdict == Verdict::Violated)
-    };
-    let needs_buffers = fails(Property::ExclusionTso) && !fails(Property::Exclusion);
-    let plain = !played(report, Memory::Sc).is_empty();
-    [needs_buffers.then_some(Memory::Tso), plain.then_some(Memory::Sc)].into_iter().flatten()
-}
-
-fn scheduler(
+/// A box in which to play `game`, or a sentence on why there is none.
+pub fn scheduler(
     source: &Source,
     report: &Report,
     memory: Memory,

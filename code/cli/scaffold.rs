@@ -46,7 +46,7 @@ impl Tree {
             ".cargo/config.toml",
             "[alias]\nbook = \"run --package mutex-book --no-default-features --\"\n",
         );
-        tree.put(".gitignore", "target\n");
+        tree.put(".gitignore", "target\n/book/generated\n");
         if let Err(error) = tree.trim_lock_file() {
             eprintln!("Cargo.lock is left for the first build to bring up to date: {error:#}");
         }

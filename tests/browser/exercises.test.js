@@ -2,27 +2,24 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { fileURLToPath } from "node:url";
+import { test } from "node:test";
 
+import { COMMAND, ROOT, scratch } from "./programs.js";
 import { BOOK, PAGES, visit } from "./support.js";
 
-const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 const EXERCISES = join(ROOT, "code/exercises");
-const scratch = mkdtempSync(join(tmpdir(), "answers-"));
-after(() => rmSync(scratch, { recursive: true }));
+const folder = scratch();
 
 /**
  * @param {string} name
  * @param {string} answer
  */
 function check(name, answer) {
-  const file = join(scratch, `${name}.txt`);
+  const file = join(folder, `${name}.txt`);
   writeFileSync(file, answer);
-  const ran = spawnSync(join(ROOT, "target/debug/mutex-book"), ["exercise", "check", name, "--file", file], { cwd: ROOT, encoding: "utf8" });
+  const ran = spawnSync(COMMAND, ["exercise", "check", name, "--file", file], { cwd: ROOT, encoding: "utf8" });
   assert.ifError(ran.error);
   return { status: ran.status, said: `${ran.stdout}${ran.stderr}\n${answer}` };
 }

@@ -6,21 +6,7 @@ import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { test } from "node:test";
 
-import axe from "axe-core";
-
-import { BOOK, PAGES, unfold, visit } from "./support.js";
-
-/** @param {import("playwright-core").Page} page */
-async function seriousViolations(page) {
-  await page.evaluate(axe.source);
-  return page.evaluate(async () => {
-    const engine = /** @type {typeof axe} */ (Reflect.get(window, "axe"));
-    // The colours of highlighted code, and the buttons on it, are mdBook's own.
-    const { violations } = await engine.run({ include: ["main"], exclude: ["pre"] }, { resultTypes: ["violations"], preload: false });
-    const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-    return serious.map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`);
-  });
-}
+import { BOOK, PAGES, seriousViolations, unfold, visit } from "./support.js";
 
 for (const path of PAGES) {
   test(`${path} is whole and accessible, light and wide`, () =>
@@ -80,10 +66,13 @@ test("the PDF has the schedules, formulas and charts, and contents that lead to 
     const input = await page.pdf({ preferCSSPageSize: true });
     const text = execFileSync("pdftotext", ["-layout", "-", "-"], { input, maxBuffer: 1 << 26 }).toString();
     for (const wanted of [/repeat for ever/, /reads held = false/, /transfers per hand-o/, /𝑛/u]) assert.match(text, wanted);
-    assert.doesNotMatch(text, /Show me:|\\frac|Assumptions and bounds/);
+    assert.doesNotMatch(text, /Show me:|\\frac|Download/);
+    assert.match(text, /Verdicts on bakery with[^]{0,900}given [^]{0,200}values/);
 
     const sheets = text.normalize("NFKC").split("\f").map((sheet) => sheet.trim().split("\n").map((line) => line.replace(/\s+/g, " ").trim()));
     assert.ok(entries.some(([title]) => title === "4 Dekker and Peterson"));
+    const folios = sheets.map((lines) => /\d+$/.exec(lines.at(-1) ?? "")?.[0]).filter(Boolean).slice(-100).map(Number);
+    assert.deepEqual(folios, folios.map((_, index) => folios[0] + index), "the sheets are numbered in order");
     for (const [title, folio] of entries) {
       assert.ok(sheets.some((lines) => lines[0] === title && lines.at(-1) === `${title} ${folio}`), `${title} does not open on page ${folio}`);
     }

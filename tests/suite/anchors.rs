@@ -1,4 +1,4 @@
-//! Links to the headings of the first edition keep leading somewhere.
+//! Links to the headings of earlier editions keep leading somewhere.
 
 use std::collections::BTreeSet;
 
@@ -29,8 +29,10 @@ fn resolves(markdown: &str, id: &str) -> bool {
 }
 
 #[test]
-fn every_anchor_of_the_first_edition_resolves() {
-    let list = read("tests/cases/first_edition_anchors.txt");
+fn every_anchor_of_an_earlier_edition_resolves() {
+    let list = ["first", "second"]
+        .map(|nth| read(format!("tests/cases/{nth}_edition_anchors.txt")))
+        .concat();
     let is_dead = |link: &&str| {
         let (name, id) = link.split_once(".html#").unwrap();
         let page = pages().iter().find(|(page, _)| page.path == format!("{name}.md"));

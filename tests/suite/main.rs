@@ -21,6 +21,7 @@ mod plug_in;
 mod released_api;
 mod rosters;
 mod sealed;
+mod server;
 mod summaries;
 mod support;
 mod verdict_boxes;

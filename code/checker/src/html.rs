@@ -1,10 +1,16 @@
-//! Schedules and games as HTML.
+//! Verdicts, schedules and games as HTML.
 
 mod board;
+mod lines;
+mod outcomes;
+mod verdicts;
 
 use std::fmt::Write;
 
-pub use board::{board, pack, played, prospects};
+pub use board::{board, games_for, pack, played, prospects};
+pub use lines::Lines;
+pub use outcomes::{MODELS, OutcomeBox};
+pub use verdicts::{VerdictBox, badge, bounds};
 
 use crate::{Row, Schedule};
 
@@ -28,6 +34,20 @@ pub fn prose(text: &str) -> String {
         if index % 2 == 1 { format!("<code>{}</code>", escape(part)) } else { escape(part) }
     };
     text.split('`').enumerate().map(part).collect()
+}
+
+/// A table whose first column heads its rows. The cells are HTML.
+pub fn table(class: &str, header: &[String], rows: &[Vec<String>]) -> String {
+    let header: String =
+        header.iter().map(|cell| format!("<th scope=\"col\">{cell}</th>")).collect();
+    let row = |cells: &Vec<String>| {
+        let rest: String = cells[1..].iter().map(|cell| format!("<td>{cell}</td>")).collect();
+        format!("<tr><th scope=\"row\">{}</th>{rest}</tr>", cells[0])
+    };
+    let body: String = rows.iter().map(row).collect();
+    format!(
+        "<div class=\"scrolls\" tabindex=\"0\"><table class=\"{class}\"><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table></div>"
+    )
 }
 
 impl Schedule {
@@ -65,7 +85,7 @@ impl Schedule {
                         "<td></td>".repeat(step.thread),
                         step.thread,
                         place.unwrap_or_default(),
-                        escape(&step.action),
+                        prose(&step.action),
                         if times > 1 { format!(" ({times} times)") } else { String::new() },
                         "<td></td>".repeat(threads - 1 - step.thread),
                     )

@@ -23,6 +23,7 @@ pub mod findings;
 pub mod html;
 mod instrument;
 mod keyed;
+mod native;
 mod process;
 mod released;
 #[doc(hidden)]
@@ -36,7 +37,8 @@ mod toolchain;
 
 pub use error::{Error, ErrorKind};
 pub use findings::{Bypass, Conduct, Count, Memory, Operation, Place, Schedule, Step, Verdict};
-pub use process::{Checker, MEMORY_LIMIT, TIME_LIMIT, serve_if_asked};
+pub use native::{Ending, Harness, Ran};
+pub use process::{Checker, MEMORY_LIMIT, Stop, TIME_LIMIT, serve_if_asked};
 pub use released::{Check, Failure, Finding, Property, Report};
 pub use source::{Library, MAX_FILE_BYTES, Source, decode, read_text};
 pub use table::{Row, printable};

@@ -8,6 +8,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use mutex_book_checker::read_text;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -44,6 +45,20 @@ pub enum Started {
     Kept,
     /// It wrote the starter, after moving the answer here.
     Replaced(PathBuf),
+}
+
+/// What [`Answers::save`] did.
+#[derive(Debug)]
+pub enum Saved {
+    /// The file holds the new text.
+    Written,
+    /// Something else had changed the file, so it was left alone.
+    Conflict {
+        /// What the file holds.
+        on_disk: String,
+        /// Where the new text was put instead.
+        backup: PathBuf,
+    },
 }
 
 /// A student's answers and progress.
@@ -85,18 +100,7 @@ impl Answers {
         let path = self.path(exercise);
         let mut backup = None;
         if afresh && path.exists() {
-            let name = |number: u64| {
-                self.folder.join(format!(
-                    "backups/{}.{number}.{}",
-                    exercise.name,
-                    exercise.extension()
-                ))
-            };
-            let free = (1..u64::MAX)
-                .map(name)
-                .find(|path| !path.exists())
-                .context("there is no free name for a backup")?;
-            fs::create_dir_all(self.folder.join("backups"))?;
+            let free = self.free_backup(exercise)?;
             fs::rename(&path, &free)
                 .with_context(|| format!("cannot move {} aside", path.display()))?;
             backup = Some(free);
@@ -107,6 +111,49 @@ impl Answers {
         }
         self.register(exercise)?;
         Ok(backup.map_or(if written { Started::Fresh } else { Started::Kept }, Started::Replaced))
+    }
+
+    /// The names under which earlier answers to an exercise are kept, taken or not.
+    fn backups(&self, exercise: &Exercise) -> impl Iterator<Item = PathBuf> {
+        let (name, extension) = (&exercise.name, exercise.extension());
+        (1_u64..)
+            .map(move |number| self.folder.join(format!("backups/{name}.{number}.{extension}")))
+    }
+
+    fn free_backup(&self, exercise: &Exercise) -> Result<PathBuf> {
+        fs::create_dir_all(self.folder.join("backups"))?;
+        self.backups(exercise).find(|path| !path.exists()).context("there is no name for a backup")
+    }
+
+    /// The answer as it is on disk, if the exercise has been started.
+    pub fn text(&self, exercise: &Exercise) -> Result<Option<String>> {
+        let path = self.path(exercise);
+        Ok(path.exists().then(|| read_text(&path)).transpose()?)
+    }
+
+    /// Keeps a version of an answer in `backups`, unless it is there already, and says where.
+    pub fn back_up(&self, exercise: &Exercise, text: &str) -> Result<PathBuf> {
+        let mut taken = self.backups(exercise).take_while(|path| path.exists());
+        if let Some(path) = taken.find(|path| read_text(path).is_ok_and(|kept| kept == text)) {
+            return Ok(path);
+        }
+        let path = self.free_backup(exercise)?;
+        write_whole(&path, text).map(|()| path)
+    }
+
+    /// Makes `text` the answer, provided that the file still holds `base`, the version that was edited.
+    pub fn save(&self, exercise: &Exercise, text: &str, base: &str) -> Result<Saved> {
+        self.start(exercise, false)?;
+        let on_disk = read_text(&self.path(exercise))?;
+        if on_disk == text {
+            return Ok(Saved::Written);
+        }
+        // Nothing of the student's is in a starter.
+        if on_disk != base && on_disk != exercise.starter {
+            return Ok(Saved::Conflict { on_disk, backup: self.back_up(exercise, text)? });
+        }
+        // An answer may be a link to a file that the student keeps elsewhere.
+        write_whole(&fs::canonicalize(self.path(exercise))?, text).map(|()| Saved::Written)
     }
 
     /// Makes the exercise a target of its own, so that a half-written answer troubles no other.
@@ -128,7 +175,7 @@ impl Answers {
         } else {
             exercise.file_name()
         };
-        if !mutex_book_checker::read_text(&path)?.contains(&format!("\"{file}\"")) {
+        if !read_text(&path)?.contains(&format!("\"{file}\"")) {
             let target = format!("\n[[test]]\nname = \"{}\"\npath = \"{file}\"\n", exercise.name);
             fs::OpenOptions::new().append(true).open(&path)?.write_all(target.as_bytes())?;
         }
@@ -172,6 +219,12 @@ impl Answers {
             true => _ = progress.passed.insert(exercise.name.clone(), hash(answer)),
             false => _ = progress.passed.remove(&exercise.name),
         })
+    }
+
+    /// The hints shown so far.
+    pub fn hints_shown<'a>(&self, exercise: &'a Exercise) -> Result<&'a [String]> {
+        let shown = self.progress()?.hints.get(&exercise.name).copied().unwrap_or(0);
+        Ok(&exercise.hints[..shown.min(exercise.hints.len())])
     }
 
     /// The hints shown so far, and one more if there is one.

@@ -21,7 +21,7 @@ use anyhow::{Context, Result, ensure};
 use serde::de::DeserializeOwned;
 
 pub use answer::Answer;
-pub use answers::{Answers, Started, Status};
+pub use answers::{Answers, Saved, Started, Status};
 pub use assignment::Assignment;
 pub use exercise::{Course, Exercise, Files, Kind, read_folder};
 pub use judge::{Judge, Judgement, Rejection};

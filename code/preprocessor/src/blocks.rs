@@ -1,10 +1,10 @@
 //! Code blocks. Every Rust block is a listing that the lock crate compiles, or an example to run.
 
 use anyhow::{Context, Result, bail, ensure};
-use base64::prelude::{BASE64_STANDARD, Engine};
 use mutex_book_checker::html::{escape, prose};
 
 use crate::arguments::Arguments;
+use crate::editors::Editor;
 use crate::includes::{self, Excerpt};
 use crate::page::Writer;
 
@@ -46,6 +46,7 @@ impl Writer<'_> {
         let mut arguments = Arguments::parse(info)?;
         let label = arguments.word("the code block's language")?;
         let title = arguments.value::<String>("title")?;
+        let used_by = arguments.value::<String>("used_by")?;
         arguments.finish()?;
         let (language, wrong) = label
             .strip_suffix(",wrong")
@@ -78,6 +79,7 @@ impl Writer<'_> {
                 language,
                 &title.context("a listing needs a title=\"…\"")?,
                 wrong,
+                used_by,
             );
         }
         if language == "rust" {
@@ -92,13 +94,14 @@ impl Writer<'_> {
                     .to_owned()
                     + "\n"
             };
-            self.rendered
-                .examples
-                .push(Example { line: opening, code: code.lines().map(restore).collect() });
+            let example = Example { line: opening, code: code.lines().map(restore).collect() };
+            let editor = Editor::of_example(title.as_deref().unwrap_or("example"), &example.code)?;
+            let editor = self.editor_attribute(editor);
+            self.rendered.examples.push(example);
             let caption =
                 self.caption("Example", title.as_deref().unwrap_or("A complete program"), "");
             return Ok(format!(
-                "<figure class=\"example\">{caption}{}</figure>\n",
+                "<figure class=\"example\"{editor}>{caption}{}</figure>\n",
                 fenced(language, &code)
             ));
         }
@@ -126,6 +129,7 @@ impl Writer<'_> {
         language: &str,
         title: &str,
         wrong: bool,
+        used_by: Option<String>,
     ) -> Result<String> {
         let root = self.book.root.canonicalize()?;
         let relative = excerpt
@@ -134,33 +138,28 @@ impl Writer<'_> {
             .context("a listing must be inside the project")?
             .to_string_lossy()
             .replace('\\', "/");
+        let mut editor = String::new();
         if language == "rust" {
             ensure!(
                 COMPILED_FOLDERS.iter().any(|folder| relative.starts_with(folder)),
                 "{relative} is not part of the lock crate, so nothing compiles it"
             );
             self.rendered.listings.push(relative.clone());
+            editor = self.editor_attribute(self.editor_of_listing(&relative, excerpt, used_by)?);
         }
-        let name = escape(relative.rsplit('/').next().unwrap_or_default());
-        let link = match &self.book.source_url {
+        let path = escape(&relative);
+        let source = match &self.book.source_url {
             Some(url) => {
-                format!("href=\"{}/{}\"", escape(url.trim_end_matches('/')), escape(&relative))
+                let url = escape(url.trim_end_matches('/'));
+                format!("<a class=\"source\" href=\"{url}/{path}\">{path}</a>")
             }
-            // With nowhere to point, the link carries the file, and works offline.
-            None => format!(
-                "download=\"{name}\" href=\"data:text/plain;base64,{}\"",
-                BASE64_STANDARD.encode(std::fs::read(&excerpt.path)?)
-            ),
+            None => format!("<span class=\"source\">{path}</span>"),
         };
         let mark = if wrong { " <span class=\"mark\">wrong on purpose</span>" } else { "" };
-        let caption = self.caption(
-            "Listing",
-            title,
-            &format!("{mark} <a class=\"source\" {link}>{}</a>", escape(&relative)),
-        );
+        let caption = self.caption("Listing", title, &format!("{mark} {source}"));
         Ok(numbered(
             &caption,
-            if wrong { "wrong" } else { "" },
+            &format!("class=\"listing{}\"{editor}", if wrong { " wrong" } else { "" }),
             language,
             excerpt.lines.iter().map(|line| line.0),
             &excerpt.text(),
@@ -184,14 +183,14 @@ impl Writer<'_> {
 /// Code beside its line numbers, which schedules refer to.
 pub fn numbered(
     caption: &str,
-    class: &str,
+    attributes: &str,
     language: &str,
     numbers: impl Iterator<Item = usize>,
     code: &str,
 ) -> String {
     let numbers: Vec<_> = numbers.map(|number| number.to_string()).collect();
     format!(
-        "<figure class=\"listing {class}\">{caption}<div class=\"numbered\"><div class=\"gutter\" aria-hidden=\"true\" data-lines=\"{}\"></div>{}</div></figure>\n",
+        "<figure {attributes}>{caption}<div class=\"numbered\"><div class=\"gutter\" aria-hidden=\"true\" data-lines=\"{}\"></div>{}</div></figure>\n",
         numbers.join("&#10;"),
         fenced(language, code)
     )

@@ -22,7 +22,7 @@ impl Formulas {
     }
 
     /// The file is replaced whole, since the tests and a server may both be at it.
-    pub fn save(self, cache: &Path) -> Result<()> {
+    pub fn save(&self, cache: &Path) -> Result<()> {
         std::fs::create_dir_all(cache)?;
         Ok(write_whole(&cache.join(FILE), &serde_json::to_vec(&self.0)?)?)
     }

@@ -15,7 +15,7 @@ fn marker<'a>(line: &'a str, word: &str) -> Option<&'a str> {
     line.split_once(word)?.1.split_whitespace().next()
 }
 
-fn is_marker(line: &str) -> bool {
+pub fn is_marker(line: &str) -> bool {
     marker(line, "ANCHOR:").or(marker(line, "ANCHOR_END:")).is_some()
 }
 

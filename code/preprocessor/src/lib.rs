@@ -5,17 +5,23 @@
 mod arguments;
 mod blocks;
 mod directives;
+mod editors;
 mod formulas;
+mod generated;
 mod includes;
 mod links;
+mod listings;
 mod page;
 mod protocol;
+mod sections;
+mod survey;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use mutex_book_checker::Checker;
 use rayon::prelude::*;
+use serde_json::json;
 
 pub use blocks::{Command, Example};
 pub use page::Rendered;
@@ -48,6 +54,14 @@ pub struct Book {
     pub partial: bool,
 }
 
+/// What is read once for all pages.
+struct Site {
+    formulas: formulas::Formulas,
+    listings: listings::Listings,
+    /// Whether the book's theme can load data from files. That of the second edition cannot.
+    generates_files: bool,
+}
+
 impl Book {
     /// The pages that `book/SUMMARY.md` under `root` lists.
     pub fn read_pages(root: &Path) -> Result<Vec<Page>> {
@@ -75,14 +89,39 @@ impl Book {
 
     /// Renders every page, or reports every fault.
     pub fn render(&self) -> Result<Vec<Rendered>> {
+        self.render_site(&self.site(false)?)
+    }
+
+    /// Renders every page, and writes the files that the pages load.
+    fn render_and_generate(&self) -> Result<Vec<Rendered>> {
+        let site = self.site(true)?;
+        let mut rendered = self.render_site(&site)?;
+        let searchable = self.pages.iter().zip(&rendered).map(|(page, rendered)| {
+            let url = page.path.replace(".md", ".html");
+            json!({ "url": url, "isChapter": page.number.is_some(), "sections": rendered.sections })
+        });
+        let mut files = generated::Generated::from([
+            ("search".to_owned(), searchable.collect()),
+            ("listings".to_owned(), site.listings.to_json()?),
+        ]);
+        rendered.iter_mut().for_each(|page| files.append(&mut page.generated));
+        generated::write(&self.source_folder().join(generated::FOLDER), &files)?;
+        Ok(rendered)
+    }
+
+    fn site(&self, generates_files: bool) -> Result<Site> {
         let formulas = formulas::Formulas::load(&self.cache);
+        Ok(Site { formulas, listings: listings::Listings::read(&self.root)?, generates_files })
+    }
+
+    fn render_site(&self, site: &Site) -> Result<Vec<Rendered>> {
         let rendered: Vec<_> = self
             .pages
             .par_iter()
             .with_max_len(1)
-            .map(|page| page::render(self, page, &formulas))
+            .map(|page| page::render(self, site, page))
             .collect();
-        _ = formulas.save(&self.cache);
+        _ = site.formulas.save(&self.cache);
         let mut faults = Vec::new();
         for (page, result) in self.pages.iter().zip(&rendered) {
             let mut own =

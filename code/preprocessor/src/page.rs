@@ -7,8 +7,10 @@ use anyhow::{Result, anyhow};
 use mutex_book_charts::Unrecorded;
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag};
 
-use crate::formulas::Formulas;
-use crate::{Book, Command, Example, Page, links};
+use crate::generated::Generated;
+use crate::sections::{self, Section};
+use crate::survey::Survey;
+use crate::{Book, Command, Example, Page, Site, links};
 
 /// A line, and what is wrong there.
 pub type Fault = (usize, String);
@@ -24,7 +26,8 @@ pub struct Rendered {
     pub listings: Vec<String>,
     /// The commands in its `console` blocks.
     pub commands: Vec<Command>,
-    pub(crate) headings: Vec<String>,
+    pub(crate) sections: Vec<Section>,
+    pub(crate) generated: Generated,
     pub(crate) links: Vec<(usize, String)>,
     pub(crate) faults: Vec<Fault>,
 }
@@ -32,14 +35,16 @@ pub struct Rendered {
 /// The state of one page's rendering.
 pub struct Writer<'a> {
     pub book: &'a Book,
+    pub site: &'a Site,
     pub page: &'a Page,
+    pub survey: Survey,
     pub rendered: Rendered,
     /// How many captions of each kind there have been.
     pub captions: HashMap<&'static str, usize>,
     /// What the page has already said that the record of measurements lacks.
     pub unrecorded: Vec<Unrecorded>,
-    /// The size of each scheduler's data so far.
-    pub games: Vec<usize>,
+    /// How many editors there have been for each piece of code.
+    pub editors: HashMap<String, usize>,
 }
 
 enum Piece {
@@ -50,15 +55,16 @@ enum Piece {
     Fault(&'static str),
 }
 
-pub fn render(book: &Book, page: &Page, formulas: &Formulas) -> Rendered {
+pub fn render(book: &Book, site: &Site, page: &Page) -> Rendered {
     let mut writer = Writer {
         book,
+        site,
         page,
+        survey: Survey::of(book, page),
         rendered: Rendered::default(),
         captions: HashMap::new(),
         unrecorded: Vec::new(),
-
-        games: Vec::new(),
+        editors: HashMap::new(),
     };
     let (mut markdown, mut copied) = (String::new(), 0);
     for (range, piece) in writer.scan() {
@@ -68,7 +74,7 @@ pub fn render(book: &Book, page: &Page, formulas: &Formulas) -> Rendered {
         let mut line = writer.line(range.start);
         let result: Result<String> = match piece {
             Piece::Block { info, body } => writer.block(&info, &body, &mut line),
-            Piece::Formula { tex, display } => formulas.render(&tex, display),
+            Piece::Formula { tex, display } => site.formulas.render(&tex, display),
             Piece::Directive(text) => writer.directive(&text),
             Piece::Text(text) => Ok(text),
             Piece::Fault(message) => Err(anyhow!(message)),
@@ -81,7 +87,7 @@ pub fn render(book: &Book, page: &Page, formulas: &Formulas) -> Rendered {
         }
     }
     markdown += &page.text[copied..];
-    Rendered { headings: links::heading_ids(&markdown), markdown, ..writer.rendered }
+    Rendered { sections: sections::of(&markdown), markdown, ..writer.rendered }
 }
 
 impl Writer<'_> {

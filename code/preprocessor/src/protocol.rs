@@ -30,6 +30,7 @@ pub fn serve_mdbook(mut arguments: impl Iterator<Item = String>) -> Result<()> {
     let setting =
         |key: &str| context.config.get::<String>(&format!("preprocessor.mutex-book.{key}"));
     let cache = setting("cache")?.map_or_else(|| context.root.join("target/checks"), Into::into);
+    let generates = context.config.get("preprocessor.mutex-book.generate-files")?.unwrap_or(false);
     let whole = Book {
         pages: book.chapters().map(page).collect(),
         checker: Checker::in_this_program()?.remembering(&cache).sharing_builds(),
@@ -39,8 +40,9 @@ pub fn serve_mdbook(mut arguments: impl Iterator<Item = String>) -> Result<()> {
         cache,
     };
     // mdBook lists a chapter before those nested in it, but visits it after them.
+    let rendered = if generates { whole.render_and_generate() } else { whole.render() }?;
     let mut rendered: HashMap<_, _> =
-        whole.pages.iter().map(|page| &page.path).zip(whole.render()?).collect();
+        whole.pages.iter().map(|page| &page.path).zip(rendered).collect();
     book.for_each_chapter_mut(|chapter| {
         if let Some(page) = rendered.remove(&path_of(chapter)) {
             chapter.content = page.markdown;

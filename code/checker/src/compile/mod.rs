@@ -20,7 +20,7 @@ use crate::{Error, Source};
 use crates::Externs;
 
 /// A file is read as the newest edition in which it compiles, unless its package names one.
-const EDITIONS: [&str; 2] = ["2024", "2021"];
+pub const EDITIONS: [&str; 2] = ["2024", "2021"];
 
 /// What lets code see who holds an `Arc`, or who drops it.
 const ARC_WATCHERS: [&str; 8] = [
@@ -212,19 +212,37 @@ impl<'a> Compiler<'a> {
             }
             first.get_or_insert(errors);
         }
-        let errors = first.into_iter().flatten().take(10);
-        let mut text: String = errors.filter_map(|error| error.rendered).collect();
-        for (index, (name, _)) in self.source.files().enumerate() {
-            for arrow in ["-->", ":::"] {
-                text = text.replace(&format!("{arrow} {index}.rs:"), &format!("{arrow} {name}:"));
-            }
-        }
-        Err(Error::new(format!(
-            "{} does not compile:\n\n{}",
-            self.source.files[0].name,
-            text.trim_end()
-        )))
+        Err(does_not_compile(self.source, first.unwrap_or_default()))
     }
+}
+
+/// What rustc said, with the files under their own names.
+pub fn does_not_compile(source: &Source, errors: Vec<Diagnostic>) -> Error {
+    let mut text: String = errors.into_iter().take(10).filter_map(|error| error.rendered).collect();
+    for (index, (name, _)) in source.files().enumerate() {
+        for arrow in ["-->", ":::"] {
+            text = text.replace(&format!("{arrow} {index}.rs:"), &format!("{arrow} {name}:"));
+        }
+    }
+    Error::new(format!("{} does not compile:\n\n{}", source.files[0].name, text.trim_end()))
+}
+
+/// Writes the files as they are, with `below` after the first, and returns the crate's root.
+pub fn write_as_written(
+    source: &Source,
+    below: &str,
+    toolchain: &Toolchain<'_>,
+) -> Result<String, Error> {
+    let link = |(index, (_, text)): (usize, (&str, &str))| {
+        let mut edits = Edits::default();
+        if let Ok(file) = parse(text) {
+            layout::link_modules(source, index, &file.items, &mut Vec::new(), &mut edits);
+        }
+        edits.apply(text)
+    };
+    let mut texts: Vec<_> = source.files().enumerate().map(link).collect();
+    texts[0] += below;
+    layout::write(source, &texts, toolchain)
 }
 
 fn apply(edits: &mut [Edits], originals: &[String]) -> Vec<String> {

@@ -6,6 +6,7 @@
 use quote::ToTokens;
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::source::LIBRARY_CRATE;
 use crate::source::tokens::flatten;
 
 /// The model's type, and the hashes of the file that it stands for and of what that imports.
@@ -26,6 +27,8 @@ pub fn fingerprint(file: &syn::File) -> u64 {
                 tokens.truncate(start)
             }
             _ if token == "," => {}
+            // An inlined listing reaches the others through one more module.
+            _ if token == LIBRARY_CRATE => tokens.truncate(tokens.len().saturating_sub(2)),
             _ => tokens.push(token),
         }
     }

@@ -4,6 +4,7 @@ mod api;
 mod client;
 mod construct;
 mod methods;
+pub mod native;
 mod programs;
 mod ways;
 
@@ -54,6 +55,14 @@ pub struct Driver<'a> {
     pub files: &'a [syn::File],
     pub facts: &'a FileFacts,
     pub threads: usize,
+}
+
+pub fn finds_a_target(source: &Source) -> bool {
+    let files = source.files().map(|file| syn::parse_file(file.1)).collect::<Result<Vec<_>, _>>();
+    files.is_ok_and(|files| {
+        let driver = Driver { source, files: &files, facts: &FileFacts::of(&files), threads: 2 };
+        driver.write(Shape::Lock, &mut Edits::default()).is_ok()
+    })
 }
 
 impl Driver<'_> {

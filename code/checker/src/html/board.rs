@@ -105,3 +105,13 @@ pub fn played(report: &Report, memory: Memory) -> Vec<Property> {
     };
     playable.iter().copied().filter(|property| report.properties.contains_key(property)).collect()
 }
+
+/// The memories that are worth a game: store buffers only if they show something new.
+pub fn games_for(report: &Report) -> impl Iterator<Item = Memory> {
+    let fails = |property| {
+        report.properties.get(&property).is_some_and(|found| found.verdict == Verdict::Violated)
+    };
+    let needs_buffers = fails(Property::ExclusionTso) && !fails(Property::Exclusion);
+    let plain = !played(report, Memory::Sc).is_empty();
+    [needs_buffers.then_some(Memory::Tso), plain.then_some(Memory::Sc)].into_iter().flatten()
+}

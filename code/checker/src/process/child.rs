@@ -1,8 +1,9 @@
 //! Runs another program to its end, and tells how it ended.
 
 use std::io::{self, Read};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, mpsc};
 use std::thread;
@@ -12,7 +13,8 @@ use wait_timeout::ChildExt;
 
 use super::os;
 
-const TICK: Duration = Duration::from_millis(250);
+/// Short enough that little memory can be filled between two looks.
+pub const TICK: Duration = Duration::from_millis(25);
 
 /// How much is kept of the start of what a program prints, and how much of the end.
 const KEPT_BYTES: usize = 2 << 20;
@@ -32,6 +34,31 @@ pub enum Exit {
     Killed,
     /// It outlasted our patience, and we ended it.
     Hung,
+    /// Its watcher had us end it.
+    Stopped,
+}
+
+/// How a child is tied to this process.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// All that it starts ends with it. Its input is a pipe, which closes if this process dies.
+    Worker,
+    /// It has no input.
+    Tool,
+}
+
+/// A child that has not ended.
+pub struct Running<'a> {
+    child: &'a Child,
+    /// How many bytes it has printed, up to a few million.
+    pub printed: usize,
+}
+
+impl Running<'_> {
+    /// The bytes of memory that it has in use.
+    pub fn memory(&self) -> u64 {
+        os::memory_of(self.child)
+    }
 }
 
 pub struct Ended {
@@ -61,11 +88,16 @@ pub fn absolute_program(program: &Path) -> PathBuf {
     std::path::absolute(program).ok().filter(|_| has_folder).unwrap_or_else(|| program.to_owned())
 }
 
-/// Runs `command`, and calls `tick` a few times a second meanwhile.
+/// Runs `command`, and calls `watch` at each [`TICK`] meanwhile.
 ///
 /// `patience` is counted in those ticks, not by the clock, so time does not pass while the whole
 /// job is suspended or the machine sleeps. What is printed never touches the disk.
-pub fn run(mut command: Command, patience: Duration, tick: &mut dyn FnMut()) -> io::Result<Ended> {
+pub fn run(
+    mut command: Command,
+    role: Role,
+    patience: Duration,
+    watch: &mut dyn FnMut(Running<'_>) -> ControlFlow<()>,
+) -> io::Result<Ended> {
     let (reader, writer) = io::pipe()?;
     let printed = Arc::new(Mutex::new(Vec::new()));
     let (reading, finished_reading) = mpsc::channel::<()>();
@@ -74,27 +106,40 @@ pub fn run(mut command: Command, patience: Duration, tick: &mut dyn FnMut()) -> 
         collect(reader, &sink);
         drop(reading);
     })?;
-    let mut child =
-        command.stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer).spawn()?;
+    match role {
+        Role::Worker => os::lead_a_group(command.stdin(Stdio::piped())),
+        Role::Tool => _ = command.stdin(Stdio::null()),
+    }
+    let mut child = command.stdout(writer.try_clone()?).stderr(writer).spawn()?;
+    let _lifeline = child.stdin.take();
     // The pipe stays open until our own copies of its end are gone.
     drop(command);
 
     RUNNING.fetch_add(1, Relaxed);
     let mut wait = || {
         let mut waited = Duration::ZERO;
-        while waited < patience {
+        let exit = loop {
             if let Some(status) = child.wait_timeout(TICK)? {
                 return Ok((os::exit_of(status), status));
             }
             waited += TICK;
-            tick();
-        }
+            let printed = printed.lock().map_or(0, |bytes| bytes.len());
+            if watch(Running { child: &child, printed }).is_break() {
+                break Exit::Stopped;
+            }
+            if waited >= patience {
+                break Exit::Hung;
+            }
+        };
         _ = child.kill();
-        child.wait().map(|status| (Exit::Hung, status))
+        child.wait().map(|status| (exit, status))
     };
     let ended = wait();
+    if role == Role::Worker {
+        os::end_group(&child);
+    }
     // A grandchild may hold the pipe open for ever.
-    for _ in 0..8 {
+    for _ in 0..40 {
         if finished_reading.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Disconnected) {
             break;
         }

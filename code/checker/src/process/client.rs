@@ -1,22 +1,39 @@
 //! Starts workers and takes their answers.
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 use std::{env, fs};
 
-use super::child::{self, Ended, Exit};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::child::{self, Ended, Exit, Role};
 use super::files::{self, Attempt, Job};
 use super::remembered::{Key, Remembered};
 use super::watchdog::{Limit, MEMORY_LIMIT, patience};
 use super::worker;
+use crate::native::{Ran, Run};
 use crate::scratch::ScratchFolder;
 use crate::tasks::Task;
 use crate::{Error, Source};
 
 /// How much processor time one task may use, unless it is told otherwise.
 pub const TIME_LIMIT: Duration = Duration::from_secs(60);
+
+/// Lets one thread stop the work that a [`Checker`] does for another.
+#[derive(Clone, Debug, Default)]
+pub struct Stop(Arc<AtomicBool>);
+
+impl Stop {
+    /// Ends the worker and all that it has started. The question gets an error.
+    pub fn now(&self) {
+        self.0.store(true, Relaxed);
+    }
+}
 
 /// Answers questions about files, each in a process of its own.
 #[derive(Clone, Debug)]
@@ -28,6 +45,7 @@ pub struct Checker {
     builds: Option<Arc<ScratchFolder>>,
     sealed: bool,
     retries: bool,
+    stop: Stop,
 }
 
 impl Checker {
@@ -41,6 +59,7 @@ impl Checker {
             builds: None,
             sealed: false,
             retries: false,
+            stop: Stop::default(),
         }
     }
 
@@ -87,6 +106,19 @@ impl Checker {
         Self { retries: true, ..self }
     }
 
+    /// Gives up its work when it is told to through `stop`.
+    pub fn stopped_by(self, stop: Stop) -> Self {
+        Self { stop, ..self }
+    }
+
+    /// Compiles a file with the real `std`, and runs it on real threads. A file with no `main` and
+    /// no tests gets its [`Harness`](crate::Harness), with so many threads.
+    pub fn run(&self, source: &Source, threads: usize) -> Result<Ran, Error> {
+        require_threads(threads, 1..=crate::MAX_CROWD)?;
+        let unfinished = |_, why| Err(Error::new(why));
+        self.attempt(source, Run::NAME, &Run { threads }, &mut |_| {}, unfinished)?.answer
+    }
+
     /// Answers `task` about `source`.
     pub fn ask<T: Task>(&self, source: &Source, task: &T) -> Result<T::Answer, Error> {
         self.ask_with_progress(source, task, &mut |_| {})
@@ -100,22 +132,17 @@ impl Checker {
         progress: &mut dyn FnMut(&str),
     ) -> Result<T::Answer, Error> {
         let (threads, allowed) = task.threads();
-        if !allowed.contains(&threads) {
-            return Err(Error::call(format!(
-                "the number of threads must be from {} to {}, not {threads}",
-                allowed.start(),
-                allowed.end()
-            )));
-        }
+        require_threads(threads, allowed)?;
         let key = Key::of(&(crate::FINGERPRINT, T::NAME, task, source, self.sealed))?;
         let answers = self.answers.as_ref();
         if let Some(answer) = answers.and_then(|kept| kept.recall(key, self.memory_limit)) {
             return answer;
         }
 
-        let mut attempt = self.attempt(source, task, progress)?;
+        let unfinished = |so_far, why| task.cut_short(source, so_far, why);
+        let mut attempt = self.attempt(source, T::NAME, task, progress, unfinished)?;
         if attempt.cut_short && self.retries {
-            attempt = self.attempt(source, task, progress)?;
+            attempt = self.attempt(source, T::NAME, task, progress, unfinished)?;
         }
         if let Some(answers) = answers.filter(|_| !attempt.cut_short) {
             answers.keep(key, self.memory_limit, &attempt.answer);
@@ -123,17 +150,20 @@ impl Checker {
         attempt.answer
     }
 
-    fn attempt<T: Task>(
+    /// If the worker dies, `unfinished` makes an answer of what it had found and the cause.
+    fn attempt<A: DeserializeOwned>(
         &self,
         source: &Source,
-        task: &T,
+        name: &str,
+        task: &impl Serialize,
         progress: &mut dyn FnMut(&str),
-    ) -> Result<Attempt<T::Answer>, Error> {
+        unfinished: impl FnOnce(Option<A>, String) -> Result<A, Error>,
+    ) -> Result<Attempt<A>, Error> {
         let scratch = ScratchFolder::new().map_err(|error| Error::machine(error.to_string()))?;
         let folder = scratch.path();
         let job = Job {
             checker: crate::FINGERPRINT.to_owned(),
-            name: T::NAME.to_owned(),
+            name: name.to_owned(),
             task: serde_json::to_value(task)?,
             source: source.clone(),
             time_limit: self.time_limit,
@@ -148,7 +178,7 @@ impl Checker {
             return Ok(attempt);
         }
         let why = self.cause_of_death(&ended)?;
-        let answer = task.cut_short(source, files::load(&folder.join(files::SO_FAR)), why);
+        let answer = unfinished(files::load(&folder.join(files::SO_FAR)), why);
         Ok(Attempt { answer, cut_short: true })
     }
 
@@ -159,11 +189,23 @@ impl Checker {
             command.env("RUSTC", child::absolute_program(rustc.as_ref()));
         }
         let status = folder.join(files::STATUS);
-        let mut report = || progress(fs::read_to_string(&status).as_deref().unwrap_or("running"));
+        let mut ticks = 0_u32;
+        let mut watch = |_: child::Running<'_>| {
+            ticks += 1;
+            if ticks.is_multiple_of(10) {
+                progress(fs::read_to_string(&status).as_deref().unwrap_or("running"));
+            }
+            if self.stop.0.load(Relaxed) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
         // The worker gives up on a hung compiler first, and can say more.
-        child::run(command, patience(self.time_limit).saturating_mul(2), &mut report).map_err(
-            |error| Error::machine(format!("cannot start {}: {error}", self.worker.display())),
-        )
+        child::run(command, Role::Worker, patience(self.time_limit).saturating_mul(2), &mut watch)
+            .map_err(|error| {
+                Error::machine(format!("cannot start {}: {error}", self.worker.display()))
+            })
     }
 
     /// What the file did to leave a worker without an answer, or an error if it is not to blame.
@@ -193,9 +235,16 @@ impl Checker {
             Exit::Killed | Exit::OutOfTime => fault(&format!(
                 "was killed from outside ({status}); a machine that is short of memory does that"
             )),
+            Exit::Stopped => Err(Error::call("the work was stopped")),
             Exit::Hung => fault("got almost no processor time; it was stopped, or starved"),
         }
     }
+}
+
+fn require_threads(threads: usize, allowed: std::ops::RangeInclusive<usize>) -> Result<(), Error> {
+    let (least, most) = (allowed.start(), allowed.end());
+    let refusal = format!("the number of threads must be from {least} to {most}, not {threads}");
+    if allowed.contains(&threads) { Ok(()) } else { Err(Error::call(refusal)) }
 }
 
 /// Where compiled parts of the model are kept between checks.

@@ -14,8 +14,8 @@ pub mod usage;
 mod watchdog;
 mod worker;
 
-pub use child::{Ended, Exit, run};
-pub use client::{Checker, TIME_LIMIT};
+pub use child::{Ended, Exit, Role, run};
+pub use client::{Checker, Stop, TIME_LIMIT};
 pub use os::limit_compiler;
 pub use watchdog::{MEMORY_LIMIT, patience};
 pub use worker::serve_if_asked;

@@ -2,7 +2,7 @@
 
 use std::mem::MaybeUninit;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -29,6 +29,29 @@ macro_rules! lower_limit {
 /// Makes a crash quiet.
 pub fn prepare_worker() {
     lower_limit!(RLIMIT_CORE, 0_u8);
+}
+
+/// Gives the child a process group of its own.
+pub fn lead_a_group(command: &mut Command) {
+    command.process_group(0);
+}
+
+/// Ends what is left of the group that `leader` led.
+pub fn end_group(leader: &Child) {
+    // SAFETY: this takes no pointers. A group's number is not reused while it has members.
+    unsafe { libc::killpg(leader.id().cast_signed(), libc::SIGKILL) };
+}
+
+/// Ends this worker and all that it has started. They get a moment to stop writing before `tidy`.
+pub fn end_own_group(tidy: impl FnOnce()) -> ! {
+    // SAFETY: these take no pointers. If this process leads no group, they signal none.
+    unsafe {
+        libc::signal(libc::SIGTERM, libc::SIG_IGN);
+        libc::killpg(libc::getpid(), libc::SIGTERM);
+        tidy();
+        libc::killpg(libc::getpid(), libc::SIGKILL);
+        libc::_exit(2)
+    }
 }
 
 /// A child's time shows only once it has ended, so the kernel must stop one that would not.
@@ -78,28 +101,38 @@ pub fn total_time() -> Duration {
 }
 
 /// The bytes of memory that this process has in use.
-#[cfg(not(target_os = "macos"))]
 pub fn memory() -> u64 {
     // On Linux the peak starts at that of the parent, so it is the second choice.
-    let resident = || {
-        let text = std::fs::read_to_string("/proc/self/statm").ok()?;
-        let pages: u64 = text.split(' ').nth(1)?.parse().ok()?;
-        // SAFETY: this only reads a constant of the system.
-        Some(pages * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64)
-    };
-    resident().unwrap_or_else(|| resource_usage(libc::RUSAGE_SELF).ru_maxrss as u64 * 1024)
+    let peak = || resource_usage(libc::RUSAGE_SELF).ru_maxrss as u64 * 1024;
+    resident(std::process::id()).unwrap_or_else(peak)
 }
 
-/// The bytes of memory that this process has in use, with what the system has compressed.
+pub fn memory_of(child: &Child) -> u64 {
+    resident(child.id()).unwrap_or(0)
+}
+
+#[cfg(not(target_os = "macos"))]
+fn resident(process: u32) -> Option<u64> {
+    let text = std::fs::read_to_string(format!("/proc/{process}/statm")).ok()?;
+    let pages: u64 = text.split(' ').nth(1)?.parse().ok()?;
+    // SAFETY: this only reads a constant of the system.
+    Some(pages * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as u64)
+}
+
+/// This includes what the system has compressed.
 #[cfg(target_os = "macos")]
-pub fn memory() -> u64 {
+fn resident(process: u32) -> Option<u64> {
     let mut usage = MaybeUninit::<libc::rusage_info_v2>::zeroed();
     // SAFETY: the call fills in the version that it is asked for, for which zeros are valid too.
     let usage = unsafe {
-        libc::proc_pid_rusage(libc::getpid(), libc::RUSAGE_INFO_V2, usage.as_mut_ptr().cast());
+        libc::proc_pid_rusage(
+            process.cast_signed(),
+            libc::RUSAGE_INFO_V2,
+            usage.as_mut_ptr().cast(),
+        );
         usage.assume_init()
     };
-    usage.ri_phys_footprint
+    Some(usage.ri_phys_footprint)
 }
 
 pub fn exit_of(status: ExitStatus) -> Exit {

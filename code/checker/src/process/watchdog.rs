@@ -4,16 +4,14 @@ use std::process;
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use super::{child, os, usage};
+use super::child::{self, TICK};
+use super::{os, usage};
 
 /// The memory that one task may use, in bytes, unless it is told otherwise.
 pub const MEMORY_LIMIT: u64 = 3 << 30;
 
 /// How far past its limit a search may go while it winds up by itself.
 const GRACE: Duration = Duration::from_secs(2);
-
-/// Short enough that little memory can be filled between two looks.
-const TICK: Duration = Duration::from_millis(25);
 
 /// A worker that uses less processor time than this in a second is waiting for something.
 const STIRRING: Duration = Duration::from_micros(500);

@@ -4,7 +4,7 @@
 //! their memory, and ends them when the worker ends.
 
 use std::os::windows::io::AsRawHandle;
-use std::process::{Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 use std::ptr;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use std::thread::JoinHandle;
@@ -59,6 +59,18 @@ pub fn prepare_worker() {
     }
 }
 
+/// A worker's job is its group.
+pub fn lead_a_group(_: &mut Command) {}
+
+/// The job ended with the worker.
+pub fn end_group(_: &Child) {}
+
+/// Ends this worker, and with it its job.
+pub fn end_own_group(tidy: impl FnOnce()) -> ! {
+    tidy();
+    std::process::exit(2)
+}
+
 /// The job does this.
 pub fn limit_compiler(_: &mut Command, _: Duration) {}
 
@@ -105,10 +117,19 @@ pub fn total_time() -> Duration {
 
 /// The bytes of memory that this process has in use.
 pub fn memory() -> u64 {
+    // SAFETY: this returns a constant.
+    working_set(unsafe { GetCurrentProcess() })
+}
+
+pub fn memory_of(child: &Child) -> u64 {
+    working_set(child.as_raw_handle())
+}
+
+fn working_set(process: HANDLE) -> u64 {
     let mut used = PROCESS_MEMORY_COUNTERS::default();
     let size = size_of_val(&used) as u32;
     // SAFETY: the pointer and the size are those of one structure.
-    unsafe { K32GetProcessMemoryInfo(GetCurrentProcess(), &mut used, size) };
+    unsafe { K32GetProcessMemoryInfo(process, &mut used, size) };
     used.WorkingSetSize as u64
 }
 

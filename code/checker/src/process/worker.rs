@@ -1,13 +1,14 @@
 //! The process that compiles and runs a file.
 
 use std::path::{Path, PathBuf};
-use std::{env, panic, process, thread};
+use std::{env, fs, io, panic, process, thread};
 
 use engine::clock::Clock;
 
 use super::files::{self, Attempt, Job};
 use super::{os, watchdog};
 use crate::compile::Compiler;
+use crate::native::Run;
 use crate::tasks::{CompiledFile, Task};
 use crate::toolchain::Toolchain;
 use crate::{Check, Error, Export, OutcomeTable, Outcomes, Play, Solo, Traffic, Verify};
@@ -37,6 +38,7 @@ pub fn serve_if_asked() {
         )
     };
     os::prepare_worker();
+    end_with_the_client(folder.clone());
     // The checked file has a `std` of its own, so its panics do not come here.
     panic::set_hook(Box::new(|info| {
         eprintln!("\n{FAULT}it has a bug, and {}", info.to_string().replace('\n', " "));
@@ -56,6 +58,14 @@ pub fn serve_if_asked() {
     }
 }
 
+/// The client holds the other end of this process's input, and never writes to it.
+fn end_with_the_client(folder: PathBuf) {
+    thread::spawn(move || {
+        _ = io::copy(&mut io::stdin(), &mut io::sink());
+        os::end_own_group(|| _ = (0..10).any(|_| fs::remove_dir_all(&folder).is_ok()))
+    });
+}
+
 /// Needs no disk, which may be the trouble.
 fn fail(why: &str) -> ! {
     eprintln!("\n{FAULT}{why}");
@@ -72,6 +82,7 @@ fn dispatch(job: &Job, folder: &Path) -> Result<(), Error> {
         Solo::NAME => serve::<Solo>(job, folder),
         Traffic::NAME => serve::<Traffic>(job, folder),
         Verify::NAME => serve::<Verify>(job, folder),
+        Run::NAME => serve_run(job, folder),
         other => Err(Error::machine(format!("no task is called {other}"))),
     }
 }
@@ -96,4 +107,13 @@ fn serve<T: Task>(job: &Job, folder: &Path) -> Result<(), Error> {
     };
     let attempt = Attempt { answer: work(), cut_short: clock.has_cut_short() };
     files::publish(&folder.join(files::ANSWER), &attempt)
+}
+
+fn serve_run(job: &Job, folder: &Path) -> Result<(), Error> {
+    let run: Run = serde_json::from_value(job.task.clone())?;
+    let clock = Clock::new(super::usage::charged, job.time_limit, None);
+    let cache = job.cache.as_deref().map(Path::new);
+    let answer = Toolchain::new(&job.source, folder, cache, &clock, job.sealed)
+        .and_then(|toolchain| run.carry_out(&job.source, &toolchain, cache.unwrap_or(folder)));
+    files::publish(&folder.join(files::ANSWER), &Attempt { answer, cut_short: false })
 }

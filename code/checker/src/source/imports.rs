@@ -4,7 +4,7 @@ use std::path::Path;
 
 use proc_macro2::{TokenStream, TokenTree};
 
-use super::{Home, LIBRARY_CRATE, Library, SourceFile, modules, read_text, tokens};
+use super::{Home, LIBRARY_CRATE, Library, SourceFile, inlined, modules, read_text, tokens};
 use crate::Error;
 
 /// Deeper brackets than this would overflow the stack of a parser.
@@ -44,6 +44,9 @@ pub fn gather(
     let mut files = vec![SourceFile { name, home: Home::Root, text }];
     check_nesting(&files[0].name, &files[0].text)?;
     modules::follow(&mut files, &mut vec![folder.map(|folder| folder.join(ROOT))], library)?;
+    if inlined::separate(&mut files) {
+        return Ok(files);
+    }
     let mut next = 0;
     while let Some(file) = files.get(next) {
         let own = match &file.home {

@@ -2,6 +2,7 @@
 
 mod decode;
 mod imports;
+mod inlined;
 pub(crate) mod items;
 mod modules;
 pub(crate) mod numbers;
@@ -82,7 +83,10 @@ impl Source {
         let text = read_text(path)?;
         imports::check_nesting(&name, &text)?;
         match package::around(path, &text)? {
-            Some((files, package)) => Ok(Self { package, ..Self::of(files) }),
+            Some((mut files, package)) => {
+                inlined::separate(&mut files);
+                Ok(Self { package, ..Self::of(files) })
+            }
             None => imports::gather(name, text, folder.as_deref(), library).map(Self::of),
         }
     }
@@ -122,6 +126,21 @@ impl Source {
     /// The text of the file itself.
     pub fn text(&self) -> &str {
         &self.files[0].text
+    }
+
+    /// Whether the file defines a `Program`, whose outcomes can be listed.
+    pub fn has_program(&self) -> bool {
+        let tokens: proc_macro2::TokenStream = self.text().parse().unwrap_or_default();
+        let words = Vec::from_iter(tokens.into_iter().map(|tree| match tree {
+            proc_macro2::TokenTree::Ident(word) => word.to_string(),
+            _ => String::new(),
+        }));
+        words.windows(2).any(|pair| pair == ["struct", "Program"])
+    }
+
+    /// Whether the file has a lock, a `Program`, or a `main` or a test that uses threads.
+    pub fn has_something_to_check(&self) -> bool {
+        self.has_program() || crate::driver::finds_a_target(self)
     }
 
     /// The name and text of the file, and of each one that it imports.

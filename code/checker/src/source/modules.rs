@@ -50,6 +50,12 @@ fn locate(parent: &Path, is_root: bool, path: &[String], module: &syn::ItemMod) 
     places.into_iter().find(|place| place.is_file())
 }
 
+/// Whether the text has a `mod name;`. Most files have none, and need not be parsed.
+fn declares_a_file(text: &str) -> bool {
+    let tokens = super::tokens::flatten(text.parse().unwrap_or_default());
+    tokens.windows(3).any(|three| three[0].to_string() == "mod" && three[2].to_string() == ";")
+}
+
 /// Adds the modules of `files`, and theirs. `places` has where each file is on disk, if it is.
 /// One that cannot be found is left for rustc to miss, since it may be configured away.
 pub fn follow(
@@ -59,7 +65,7 @@ pub fn follow(
 ) -> Result<(), Error> {
     let mut parent = 0;
     while let Some(file) = files.get(parent) {
-        let (is_root, has_modules) = (file.home == Home::Root, file.text.contains("mod "));
+        let (is_root, has_modules) = (file.home == Home::Root, declares_a_file(&file.text));
         let parsed = has_modules.then(|| syn::parse_file(&file.text).ok()).flatten();
         let mut declared = Vec::new();
         parsed.iter().for_each(|file| declarations(&file.items, &[], &mut declared));

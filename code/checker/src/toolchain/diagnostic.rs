@@ -38,6 +38,12 @@ impl Diagnostic {
         self.code.as_ref().is_some_and(|code| codes.contains(&code.code.as_str()))
     }
 
+    /// Whether it says that there is no crate of this name.
+    pub fn misses(&self, name: &str) -> bool {
+        self.is(&["E0432", "E0433", "E0463"])
+            && [format!("`{name}`"), format!("`{name}::")].iter().any(|it| self.text().contains(it))
+    }
+
     /// A library is missing, damaged, or made by another compiler or for another system.
     pub(super) fn is_about_loading_a_crate(&self) -> bool {
         self.is(&["E0460", "E0461", "E0462", "E0463", "E0464", "E0514", "E0786"])

@@ -1,6 +1,7 @@
 //! Compiles with the reader's `rustc`, and tells the faults of a file from those of the machine.
 
 mod cache;
+pub mod cargo;
 mod diagnostic;
 mod model;
 mod rustc;
@@ -8,7 +9,7 @@ mod seal;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX, EXE_SUFFIX};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -44,6 +45,8 @@ pub struct Unit<'a> {
 pub enum Product {
     /// The file at [`Toolchain::library`].
     Library,
+    /// The file at [`Toolchain::executable`].
+    Executable,
     /// Only rustc's opinion.
     Nothing,
 }
@@ -101,6 +104,10 @@ impl<'a> Toolchain<'a> {
         self.folder.join(format!("{DLL_PREFIX}{CRATE_NAME}{DLL_SUFFIX}"))
     }
 
+    pub fn executable(&self) -> PathBuf {
+        self.folder.join(format!("{CRATE_NAME}{EXE_SUFFIX}"))
+    }
+
     /// Returns the errors in the crate's code, which are none if it compiled.
     pub fn compile(&self, unit: Unit<'_>) -> Result<Vec<Diagnostic>, Error> {
         let (Some(builds), Product::Library) = (&self.builds, unit.product) else {
@@ -143,6 +150,7 @@ impl<'a> Toolchain<'a> {
             Product::Library => {
                 (&["--crate-type=cdylib", "-Cstrip=symbols", "-Ccodegen-units=1"], "--emit=link")
             }
+            Product::Executable => (&["-O", "-Coverflow-checks=on"], "--emit=link"),
             Product::Nothing => (&["--crate-type=lib"], "--emit=metadata"),
         };
         rustc.args(flags).args([emit]).args(unit.flags).args(self.model.flags(unit.externs)?);
@@ -157,7 +165,7 @@ impl<'a> Toolchain<'a> {
     fn prove_working(&self, unit: Unit<'_>) -> Result<(), Error> {
         const ROOT: &str = "known_good.rs";
         let uses = unit.externs.iter().map(|(name, _)| format!("extern crate {name} as _;\n"));
-        self.write(ROOT, &uses.collect::<String>())?;
+        self.write(ROOT, &(uses.collect::<String>() + "fn main() {}"))?;
         self.model.identify_compiler()?;
         let mut outcome = self.run(Unit { root: ROOT, ..unit })?;
         if outcome.cannot_load_a_crate() {

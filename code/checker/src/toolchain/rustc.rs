@@ -2,6 +2,7 @@
 
 use std::env::{self, consts::EXE_SUFFIX};
 use std::ffi::OsStr;
+use std::ops::ControlFlow::Continue;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
@@ -10,7 +11,7 @@ use engine::clock::Clock;
 
 use super::Diagnostic;
 use crate::Error;
-use crate::process::{self, Ended, Exit};
+use crate::process::{self, Ended, Exit, Role};
 
 /// The processor time allowed for compiling what is ours, and so known to end.
 const OWN_CODE_TIME: Duration = Duration::from_secs(60);
@@ -57,9 +58,10 @@ fn behind_rustup() -> Option<PathBuf> {
         .then_some(real)
 }
 
-fn run_to_end(command: Command, time: Duration) -> Result<Ended, Error> {
+pub(super) fn run_to_end(command: Command, time: Duration) -> Result<Ended, Error> {
     let program = Path::new(command.get_program()).display().to_string();
-    let ended = process::run(command, process::patience(time), &mut || {}).map_err(|error| {
+    let ended = process::run(command, Role::Tool, process::patience(time), &mut |_| Continue(()))
+        .map_err(|error| {
         Error::machine(format!(
             "cannot run {program} ({error}). Install Rust from https://rustup.rs"
         ))
@@ -69,7 +71,9 @@ fn run_to_end(command: Command, time: Duration) -> Result<Ended, Error> {
             "rustc was killed ({}); a machine that is short of memory does that",
             ended.status
         ))),
-        Exit::Hung => Err(Error::machine("rustc hung, or got almost no processor time")),
+        Exit::Hung | Exit::Stopped => {
+            Err(Error::machine("rustc hung, or got almost no processor time"))
+        }
         Exit::Code(_) | Exit::Crashed | Exit::OutOfTime => Ok(ended),
     }
 }

@@ -2,49 +2,27 @@
 
 use anyhow::Result;
 use mutex_book_checker::findings::{Count, Property};
-use mutex_book_checker::html::{escape, prose};
+use mutex_book_checker::html::{badge, bounds, escape, prose, table};
 use rayon::prelude::*;
 
-use super::verdict_box::{badge, bounds};
-use super::{lock_name, table};
+use super::lock_name;
 use crate::page::Writer;
-
-/// The files that a `register!` list names, with whether each allows more than two threads.
-fn registered(folder: &str, module: &str) -> Vec<(String, bool)> {
-    let list = module.split_once("register! {").map_or("", |parts| parts.1);
-    let entry = |line: &str| {
-        let (name, rest) =
-            line.trim().split_once(':').filter(|parts| !parts.0.starts_with("//"))?;
-        Some((format!("{folder}/{name}.rs"), !rest.contains("max_threads = 2;")))
-    };
-    list.lines().take_while(|line| !line.starts_with('}')).filter_map(entry).collect()
-}
 
 impl Writer<'_> {
     pub(super) fn all_verdicts(&mut self) -> Result<String> {
         let mut locks = Vec::new();
-        for (path, text) in mutex_book_course::read_folder(&self.book.listings_folder())? {
-            for (file, more) in path
-                .strip_suffix("/mod.rs")
-                .map(|folder| registered(folder, &text))
-                .unwrap_or_default()
-            {
-                // A lock belongs to the first page that prints it.
-                let prints = |text: &str| {
-                    ["#include ../code/locks/src/", "#lock ", "#program "]
-                        .iter()
-                        .find_map(|directive| text.find(&format!("{directive}{file}")))
-                };
-                let home = self
-                    .book
-                    .pages
+        for listing in self.site.listings.locks() {
+            // A lock belongs to the first page that prints it.
+            let prints = |text: &str| {
+                ["#include ../code/locks/src/", "#lock ", "#program "]
                     .iter()
-                    .enumerate()
-                    .find_map(|(index, page)| Some((index, prints(&page.text)?)));
-                locks.extend(
-                    (2..=2 + usize::from(more)).map(|threads| (home, file.clone(), threads)),
-                );
-            }
+                    .find_map(|directive| text.find(&format!("{directive}{}", listing.file)))
+            };
+            let mut pages =
+                self.book.pages.iter().enumerate().filter(|page| page.1.number.is_some());
+            let home = pages.find_map(|(index, page)| Some((index, prints(&page.text)?)));
+            let threads = 2..=listing.max_threads.min(3);
+            locks.extend(threads.map(|threads| (home, listing.file.to_owned(), threads)));
         }
         locks.sort();
         let reports = locks

@@ -2,12 +2,12 @@
 
 use anyhow::{Result, bail, ensure};
 use mutex_book_charts::{Series, line_chart};
-use mutex_book_checker::html::escape;
+use mutex_book_checker::html::{escape, table};
 use mutex_book_checker::{
     CRITICAL_ROUNDS, HAND_OFFS, LINE_BYTES, Operation, Schedule, Solo, Traffic,
 };
 
-use super::{lock_name, table};
+use super::lock_name;
 use crate::arguments::Arguments;
 use crate::page::Writer;
 

@@ -5,12 +5,15 @@ use mutex_book_checker::Source;
 use mutex_book_checker::html::escape;
 
 use crate::arguments::Arguments;
+use crate::editors::LineChange;
 
 /// A listing after the edits that a directive asks for.
 pub struct Edited {
     pub source: Source,
     /// A question and then the lines that differ, in HTML, if there were any edits.
     pub question: Option<String>,
+    /// The same edits, for the page's editor to make.
+    pub changes: Vec<LineChange>,
 }
 
 impl Edited {
@@ -20,7 +23,7 @@ impl Edited {
         let (pairs, unpaired) = words.as_chunks();
         ensure!(unpaired.is_empty(), "the replacement for `{}` is missing", unpaired[0]);
         ensure!(nth.is_none() || pairs.len() == 1, "nth= goes with exactly one edit");
-        let (mut names, mut diff) = (Vec::new(), String::new());
+        let (mut names, mut diff, original) = (Vec::new(), String::new(), source.clone());
         for [old, new] in pairs {
             let Change { file, lines } = replace(&mut source, old, new, nth)?;
             let name = format!("<code>{}</code>", escape(&file));
@@ -30,7 +33,9 @@ impl Edited {
         let question = (!names.is_empty()).then(|| {
             format!("What if we change {}?<div class=\"diff\">{diff}</div>", names.join(" and "))
         });
-        Ok(Self { source, question })
+        let files = original.files().zip(source.files());
+        let changes = files.flat_map(|((name, old), (_, new))| LineChange::all(name, old, new));
+        Ok(Self { changes: changes.collect(), source, question })
     }
 }
 
@@ -60,17 +65,21 @@ fn diff(text: &str, at: usize, old: &str, new: &str) -> String {
     }
 }
 
+const ORDERINGS: [&str; 5] = ["Relaxed", "Acquire", "Release", "AcqRel", "SeqCst"];
+
+/// Where `wanted` is in `text`, outside comments.
+fn in_code_of(text: &str, wanted: &str) -> Vec<usize> {
+    let outside_comment =
+        |&at: &usize| !text[..at].rsplit('\n').next().unwrap_or_default().contains("//");
+    text.match_indices(wanted).map(|found| found.0).filter(outside_comment).collect()
+}
+
 /// Edits the first file that has `old` outside a comment.
 fn replace(source: &mut Source, old: &str, new: &str, nth: Option<usize>) -> Result<Change> {
-    let in_code = |text: &str| {
-        let outside_comment =
-            |&at: &usize| !text[..at].rsplit('\n').next().unwrap_or_default().contains("//");
-        text.match_indices(old).map(|found| found.0).filter(outside_comment).collect::<Vec<_>>()
-    };
     let (target, (name, text), places) = source
         .files()
         .enumerate()
-        .map(|(index, file)| (index, file, in_code(file.1)))
+        .map(|(index, file)| (index, file, in_code_of(file.1, old)))
         .find(|found| !found.2.is_empty())
         .with_context(|| format!("`{old}` is not in the file or what it imports"))?;
     ensure!(
@@ -84,13 +93,15 @@ fn replace(source: &mut Source, old: &str, new: &str, nth: Option<usize>) -> Res
 
     let change = Change { file: name.to_owned(), lines: diff(text, at, old, new) };
     // The new text may name an ordering that the file does not import.
-    *source = source.edited(|index, text| match index == target {
-        true => format!(
-            "{}{new}{}\nuse std::sync::atomic::Ordering::*;\n",
-            &text[..at],
-            &text[at + old.len()..]
-        ),
-        false => text.to_owned(),
-    });
+    let is_missing = |name: &&str| {
+        new.contains(name)
+            && !new.contains(&format!("::{name}"))
+            && in_code_of(text, name).is_empty()
+    };
+    let missing = ORDERINGS.into_iter().filter(is_missing);
+    let imports: String =
+        missing.map(|name| format!("use std::sync::atomic::Ordering::{name};\n")).collect();
+    let changed = format!("{}{new}{}{imports}", &text[..at], &text[at + old.len()..]);
+    *source = source.edited(|index, text| if index == target { &changed } else { text }.to_owned());
     Ok(change)
 }

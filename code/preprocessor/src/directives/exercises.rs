@@ -3,8 +3,7 @@
 use std::fmt::Write;
 
 use anyhow::{Context, Result};
-use mutex_book_checker::html::escape;
-use mutex_book_checker::html::{board, pack};
+use mutex_book_checker::html::{board, escape, prose};
 use mutex_book_checker::{Export, Memory, Source};
 use mutex_book_course::{Course, Exercise, Kind, read_folder};
 use serde_json::json;
@@ -15,9 +14,21 @@ use crate::page::Writer;
 /// More than for a chapter's game, since an exercise's answer lies further from the start.
 const STATES: usize = 60_000;
 
+/// Where the page's script puts the reader's answer.
+fn answer_box(exercise: &Exercise) -> String {
+    let Exercise { name, starter, hints, .. } = exercise;
+    let hints = Vec::from_iter(hints.iter().map(|hint| prose(hint.trim())));
+    let data =
+        json!({ "name": name, "file": exercise.file_name(), "starter": starter, "hints": hints });
+    format!(
+        "\n<div class=\"screen-only\" data-exercise=\"{}\"></div>\n\n",
+        escape(&data.to_string())
+    )
+}
+
 impl Writer<'_> {
     /// A scheduler in which the reader can find the answer, and copy it out.
-    fn exercise_game(&self, course: &Course, exercise: &Exercise) -> Result<String> {
+    fn exercise_game(&mut self, course: &Course, exercise: &Exercise) -> Result<String> {
         let listings: Vec<_> =
             course.listings.iter().map(|(path, text)| (path.as_str(), text.as_str())).collect();
         let given = exercise.given.as_deref().unwrap_or_default();
@@ -36,11 +47,11 @@ impl Writer<'_> {
             "maxSteps": rules.max_steps,
         });
         Ok(format!(
-            "\n<details class=\"play screen-only\"><summary>Play it here, and copy out your answer</summary>\
-             <div class=\"box scheduler\" id=\"play-exercise-{}\" data-game=\"{}\"><div class=\"still\">\
+            "\n<details class=\"play screen-only\"><summary>Play it here</summary>\
+             <div class=\"box scheduler\" id=\"play-exercise-{}\" {}><div class=\"still\">\
              <p>The scheduler needs scripts.</p></div></div></details>\n",
             exercise.name,
-            pack(&board)
+            self.game_data(&board)
         ))
     }
 
@@ -80,7 +91,7 @@ impl Writer<'_> {
                 if let Some(code) = code {
                     let listing = numbered(
                         "",
-                        "",
+                        "class=\"listing\"",
                         "rust",
                         1..=code.lines().count(),
                         &format!("{}\n", code.trim_end()),
@@ -100,7 +111,7 @@ impl Writer<'_> {
                     .exercise_game(&course, exercise)
                     .with_context(|| format!("the exercise `{name}` cannot be played"))?;
             }
-            text += "\n";
+            text += &answer_box(exercise);
         }
         Ok(text)
     }

@@ -5,10 +5,9 @@ use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
-use mutex_book_checker::html::escape;
+use mutex_book_checker::html::{escape, table};
 use mutex_book_checker::read_text;
 
-use super::table;
 use crate::page::Writer;
 
 /// Each architecture's name in a target, and its heading.

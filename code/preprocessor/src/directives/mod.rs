@@ -46,6 +46,7 @@ impl Writer<'_> {
             "cite" => self.cite(rest)?,
             "bibliography" => self.bibliography()?,
             "exercises" => self.exercises()?,
+            "editor" => self.empty_editor(),
             "all-verdicts" => self.all_verdicts()?,
             _ => bail!("there is no directive `{name}`"),
         };
@@ -66,18 +67,4 @@ fn file_name(file: &str) -> &str {
 
 fn lock_name(file: &str) -> &str {
     file_name(file).trim_end_matches(".rs")
-}
-
-/// A table whose first column heads its rows. The cells are HTML.
-fn table(class: &str, header: &[String], rows: &[Vec<String>]) -> String {
-    let header: String =
-        header.iter().map(|cell| format!("<th scope=\"col\">{cell}</th>")).collect();
-    let row = |cells: &Vec<String>| {
-        let rest: String = cells[1..].iter().map(|cell| format!("<td>{cell}</td>")).collect();
-        format!("<tr><th scope=\"row\">{}</th>{rest}</tr>", cells[0])
-    };
-    let body: String = rows.iter().map(row).collect();
-    format!(
-        "<div class=\"scrolls\" tabindex=\"0\"><table class=\"{class}\"><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table></div>"
-    )
 }

@@ -3,14 +3,12 @@
 use anyhow::{Result, ensure};
 use mutex_book_checker::Export;
 use mutex_book_checker::findings::{Memory, Verdict};
-use mutex_book_checker::html::{board, escape, pack, played, prose, prospects};
+use mutex_book_checker::html::{board, escape, played, prose, prospects};
 
 use super::lock_name;
 use crate::arguments::Arguments;
+use crate::editors;
 use crate::page::Writer;
-
-/// The most data that the schedulers of one page, apart from its exercises, may carry, in bytes.
-const PAGE_BYTES: usize = 300_000;
 
 const STATES: usize = 8_000;
 
@@ -30,13 +28,7 @@ impl Writer<'_> {
         let prospects = prospects(&report, &game, memory);
         let mut board = board(&source, &game, memory);
         board["prospects"] = prospects.as_str().into();
-        let data = pack(&board);
-        self.games.push(data.len());
-        let total: usize = self.games.iter().sum();
-        ensure!(
-            total <= PAGE_BYTES,
-            "this page's schedulers need {total} bytes, and may have {PAGE_BYTES}: use fewer, or fewer threads"
-        );
+        let data = self.game_data(&board);
 
         let threads = report.threads;
         let still = match played
@@ -45,9 +37,10 @@ impl Writer<'_> {
             .find(|finding| finding.verdict == Verdict::Violated)
         {
             Some(finding) => format!(
-                "<p>{}</p>{}",
+                "<p>{}</p>{}{}",
                 prose(&finding.summary),
-                finding.html(threads, super::file_name(file))
+                finding.html(threads, &report.file),
+                self.survey.lines.quote_others(&finding.schedule, &report.file)
             ),
             None => format!("<p>{prospects}</p>"),
         };
@@ -56,9 +49,10 @@ impl Writer<'_> {
             .iter()
             .any(|directive| self.page.text.contains(&format!("#{directive} {file}")));
         let name = escape(lock_name(file));
+        let about = editors::about_attribute(file);
         let variant = if memory == Memory::Tso { ", with store buffers" } else { "" };
         Ok(format!(
-            "<div class=\"box scheduler\" id=\"play-{name}-{threads}-{}\" data-game=\"{data}\"><div class=\"heading\">\
+            "<div class=\"box scheduler\" id=\"play-{name}-{threads}-{}\" {data}{about}><div class=\"heading\">\
              Be the scheduler: <code>{name}</code>, {threads} threads{variant}</div><div class=\"still{}\">{still}</div></div>\n",
             memory.key(),
             if has_box { " screen-only" } else { "" }

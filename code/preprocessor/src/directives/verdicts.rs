@@ -8,8 +8,8 @@ use mutex_book_checker::html::escape;
 use super::claims::Claims;
 use super::edits::Edited;
 use super::lock_name;
-use super::verdict_box::VerdictBox;
 use crate::arguments::Arguments;
+use crate::editors::{self, Editor};
 use crate::includes::Excerpt;
 use crate::page::Writer;
 
@@ -31,6 +31,7 @@ impl Writer<'_> {
             "rust",
             &title,
             wrong,
+            None,
         )?;
         let verdicts = self.standing(&file, &report, &Claims(arguments.pairs()))?;
         Ok(format!("{listing}\n{verdicts}\n{}", self.game(&file, threads, Memory::Sc)?))
@@ -48,7 +49,7 @@ impl Writer<'_> {
             escape(lock_name(file)),
             report.threads
         );
-        VerdictBox { report, claims, chapter: self.page.number }.html(&heading)
+        Ok(editors::about(file, &self.verdict_box(report, claims, &heading)?))
     }
 
     pub(super) fn schedule(&mut self, arguments: &mut Arguments) -> Result<String> {
@@ -65,14 +66,15 @@ impl Writer<'_> {
         let caption =
             self.caption("Schedule", &format!("`{}`. {}", lock_name(&file), finding.summary), "");
         Ok(format!(
-            "<figure>{caption}{}</figure>\n",
-            finding.html(report.threads, super::file_name(&file))
+            "<figure>{caption}{}{}</figure>\n",
+            finding.html(report.threads, &report.file),
+            self.survey.lines.quote_others(&finding.schedule, &report.file)
         ))
     }
 
     pub(super) fn weaken(&mut self, arguments: &mut Arguments) -> Result<String> {
         let file = arguments.word("the file")?;
-        let Edited { source, question } = Edited::new(self.source(&file)?, arguments)?;
+        let Edited { source, question, changes } = Edited::new(self.source(&file)?, arguments)?;
         let question = question.context("the text to replace is missing")?;
         let (threads, head_start) = (arguments.threads()?, arguments.value("head_start")?);
         let claims = Claims(arguments.pairs());
@@ -81,6 +83,8 @@ impl Writer<'_> {
         task.head_start = head_start.unwrap_or(task.head_start);
         let report = self.book.checker.ask(&source, &task)?;
         let heading = format!("{question} Verdicts with {} threads", report.threads);
-        VerdictBox { report: &report, claims: &claims, chapter: self.page.number }.html(&heading)
+        let editor = Editor { head_start, ..Editor::of_change(&file, changes, threads) };
+        let html = self.verdict_box(&report, &claims, &heading)?;
+        Ok(self.with_editor(editor, &html))
     }
 }
