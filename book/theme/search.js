@@ -24,14 +24,14 @@
     elasticlunr.Pipeline.registerFunction(dropPossessive, "dropPossessive");
     const index = elasticlunr();
     index.pipeline.after(elasticlunr.trimmer, dropPossessive);
-    // An appendix mentions what a chapter teaches, so its fields count for less.
+    // An appendix or a note on sources only mentions what a chapter teaches, so its fields count for less.
     const fields = { title: { boost: 3 }, prose: { boost: 2 }, appendixTitle: { boost: 1.5 }, appendixProse: { boost: 0.5 } };
     for (const field of Object.keys(fields)) index.addField(field);
     const urls = [];
     for (const { url, isChapter, sections } of pages) {
       for (const [nth, { id, title, prose }] of sections.entries()) {
         const breadcrumbs = (nth ? `${sections[0].title} » ${title}` : title).replace(/&/g, "&amp;").replace(/</g, "&lt;");
-        const texts = isChapter ? { title, prose } : { appendixTitle: title, appendixProse: prose };
+        const texts = isChapter && id !== "sources" ? { title, prose } : { appendixTitle: title, appendixProse: prose };
         index.addDoc({ id: urls.length, breadcrumbs, body: prose, ...texts });
         urls.push(`${url}#${id}`);
       }

@@ -66,7 +66,7 @@ test("the PDF has the schedules, formulas and charts, and contents that lead to 
     const input = await page.pdf({ preferCSSPageSize: true });
     const text = execFileSync("pdftotext", ["-layout", "-", "-"], { input, maxBuffer: 1 << 26 }).toString();
     for (const wanted of [/repeat for ever/, /reads held = false/, /transfers per hand-o/, /𝑛/u]) assert.match(text, wanted);
-    assert.doesNotMatch(text, /Show me:|\\frac|Download/);
+    assert.doesNotMatch(text, /Show me:|\\frac|Edit this change/);
     assert.match(text, /Verdicts on bakery with[^]{0,900}given [^]{0,200}values/);
 
     const sheets = text.normalize("NFKC").split("\f").map((sheet) => sheet.trim().split("\n").map((line) => line.replace(/\s+/g, " ").trim()));

@@ -18,8 +18,9 @@ after(server.stop);
  * @param {number} threads
  */
 async function judge(file, folder, threads) {
-  const verb = /^pub struct Program/m.test(readFileSync(join(folder, file), "utf8")) ? "outcomes" : "check";
-  const only = verb === "check" && /^pub struct Lock/m.test(readFileSync(join(folder, file), "utf8")) ? ["--only", "exclusion,progress"] : [];
+  const [own] = readFileSync(join(folder, file), "utf8").split("pub mod mutex_locks");
+  const verb = /^pub struct Program/m.test(own) ? "outcomes" : "check";
+  const only = verb === "check" && /^pub struct Lock/m.test(own) ? ["--only", "exclusion,progress"] : [];
   const json = JSON.parse((await run(COMMAND, [verb, file, "--json", "--threads", `${threads}`, "--time-limit", "20", ...only], folder)).out);
   /** @param {{ verdict: string, trace: { line?: number }[] }} finding */
   const brief = ({ verdict, trace }) => `${verdict} ${trace.map(({ line }) => line)}`;

@@ -75,7 +75,7 @@ pub fn render(book: &Book, site: &Site, page: &Page) -> Rendered {
         let result: Result<String> = match piece {
             Piece::Block { info, body } => writer.block(&info, &body, &mut line),
             Piece::Formula { tex, display } => site.formulas.render(&tex, display),
-            Piece::Directive(text) => writer.directive(&text),
+            Piece::Directive(text) => writer.directive(&text).map(with_scrolling_charts),
             Piece::Text(text) => Ok(text),
             Piece::Fault(message) => Err(anyhow!(message)),
         };
@@ -88,6 +88,17 @@ pub fn render(book: &Book, site: &Site, page: &Page) -> Rendered {
     }
     markdown += &page.text[copied..];
     Rendered { sections: sections::of(&markdown), markdown, ..writer.rendered }
+}
+
+/// On a phone a chart scrolls, since its labels would be too small if it shrank to fit.
+fn with_scrolling_charts(html: String) -> String {
+    const CHART: &str = "<svg class=\"chart\"";
+    let mut parts = html.split(CHART);
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |html, chart| {
+        let chart = chart.replacen("</svg>", "</svg></div>", 1);
+        format!("{html}<div class=\"scrolls\" tabindex=\"0\">{CHART}{chart}")
+    })
 }
 
 impl Writer<'_> {

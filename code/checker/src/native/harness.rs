@@ -10,7 +10,7 @@ const COUNTER: &str = include_str!("../../harness/counter.rs");
 const OUTCOMES: &str = include_str!("../../harness/outcomes.rs");
 
 const NOTHING: &str = r#"fn main() {
-    println!("This file compiles. It has no lock and no `main`: to try it, add a `fn main` that uses it.");
+    println!("This file compiles. It has no `main`, and no lock that the counter experiment can make and share among threads. To try it, add a `fn main` that uses it.");
 }"#;
 
 /// What makes a file run.
@@ -52,8 +52,12 @@ impl Harness {
             Self::Program(OUTCOMES.to_owned())
         } else {
             driver::native::calls(&items)
-                .map_or(Self::Nothing(NOTHING.to_owned()), |calls| Self::Lock(calls + COUNTER))
+                .map_or(Self::nothing(), |calls| Self::Lock(calls + COUNTER))
         }
+    }
+
+    pub(super) fn nothing() -> Self {
+        Self::Nothing(NOTHING.to_owned())
     }
 
     /// What to put below the file.

@@ -85,12 +85,23 @@ impl Run {
         toolchain: &Toolchain<'_>,
         cache: &Path,
     ) -> Result<Ran, Error> {
-        self.build(source, toolchain, cache)?;
+        // What only looks like a lock cannot be called as one.
+        for harness in [Harness::of(source), Harness::nothing()] {
+            if self.build(source, &harness, toolchain, cache)? {
+                break;
+            }
+        }
         execute(&toolchain.executable())
     }
 
-    fn build(&self, source: &Source, toolchain: &Toolchain<'_>, cache: &Path) -> Result<(), Error> {
-        let harness = Harness::of(source);
+    /// Returns false if the file compiles, but the calls of its lock do not.
+    fn build(
+        &self,
+        source: &Source,
+        harness: &Harness,
+        toolchain: &Toolchain<'_>,
+        cache: &Path,
+    ) -> Result<bool, Error> {
         let root = compile::write_as_written(source, &harness.code(self.threads), toolchain)?;
         let mut flags = Vec::from_iter(harness.flags().iter().map(ToString::to_string));
         for (index, (name, _)) in source.files().enumerate() {
@@ -112,7 +123,7 @@ impl Run {
             errors = compile(EDITIONS[0], &flags)?;
         }
         if errors.is_empty() || compile(EDITIONS[1], &flags)?.is_empty() {
-            return Ok(());
+            return Ok(true);
         }
         // An error in the harness follows from one in the file, if the file has any.
         let lines = source.text().lines().count();
@@ -122,6 +133,8 @@ impl Run {
         };
         if errors.iter().any(is_own) {
             errors.retain(is_own);
+        } else if matches!(harness, Harness::Lock(_)) {
+            return Ok(false);
         }
         Err(compile::does_not_compile(source, errors))
     }

@@ -68,8 +68,10 @@ pub fn gather(
                 let Some(text) = lookup(parent, stem, root != LIBRARY_CRATE)? else { continue };
                 files.push(SourceFile { name: format!("{stem}.rs"), home: listing, text });
                 if next == 0 && root == "super" {
-                    files[0].home =
-                        Home::Listing { folder: home.to_owned(), stem: "checked_file".to_owned() };
+                    // What it imports may import it in turn.
+                    let own = files[0].name.strip_suffix(".rs").filter(|own| is_identifier(own));
+                    let stem = own.filter(|own| own != stem).unwrap_or("checked_file").to_owned();
+                    files[0].home = Home::Listing { folder: home.to_owned(), stem };
                 }
             }
         }
