@@ -31,18 +31,19 @@ jobs:
         with:
           path: target/book
 
-  # What a reader does, with the Rust that a reader has.
+  # What a reader does, with the oldest Rust that the book supports and with the newest.
   reader:
     strategy:
       fail-fast: false
       matrix:
         system: [ubuntu-latest, macos-latest, windows-latest]
+        rust: [1.95.0, stable]
     runs-on: ${{ matrix.system }}
     env:
-      RUSTUP_TOOLCHAIN: stable
+      RUSTUP_TOOLCHAIN: ${{ matrix.rust }}
     steps:
       - uses: actions/checkout@v7
-      - run: rustup toolchain install stable --profile minimal --no-self-update
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
       - run: cargo test --locked
       - run: cargo book build
       - run: cargo book run counter --lock ticket --threads 2

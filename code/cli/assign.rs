@@ -123,11 +123,8 @@ impl Arguments {
         let staging = ScratchFolder::new()?;
         tree.write(staging.path())?;
         let checks = project.checks();
-        mdbook::build(
-            &project,
-            staging.path(),
-            &[("partial", "true"), ("cache", &checks.to_string_lossy())],
-        )?;
+        mdbook::Mdbook::prepare(&project)?
+            .build(staging.path(), &[("partial", "true"), ("cache", &checks.to_string_lossy())])?;
         let answers = Answers::new(staging.path().join("answers"));
         exercises.iter().try_for_each(|exercise| answers.start(exercise, false).map(drop))?;
 

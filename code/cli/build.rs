@@ -64,9 +64,15 @@ fn main() -> io::Result<()> {
         parts.push((name.to_owned(), if beside.is_dir() { beside } else { variable(key)?.into() }));
     }
     // The plug-in writes in `book/generated`, which must not make Cargo run this script again.
+    let summary = fs::read_to_string(root.join("book/SUMMARY.md")).unwrap_or_default();
+    let is_chapter = |name: &str| {
+        name.strip_prefix("book/").is_some_and(|file| summary.contains(&format!("]({file})")))
+    };
     for entry in fs::read_dir(root.join("book")).into_iter().flatten() {
         let name = entry?.file_name().to_string_lossy().into_owned();
-        if is_kept(&name) && name != "generated" {
+        let is_stray =
+            name.ends_with(".md") && name != "SUMMARY.md" && !is_chapter(&format!("book/{name}"));
+        if is_kept(&name) && name != "generated" && !is_stray {
             parts.push((format!("book/{name}"), root.join("book").join(name)));
         }
     }
@@ -74,7 +80,11 @@ fn main() -> io::Result<()> {
     let mut out = String::from("&[\n");
     // A hand-out has no `book`, and a missing path would make Cargo run this script every time.
     for (name, path) in parts.iter().filter(|part| part.1.exists()) {
-        println!("cargo::rerun-if-changed={}", path.display());
+        // rustc sees a change to a chapter's text. If this script did too, the plug-in would be
+        // linked again after each edit.
+        if !is_chapter(name) {
+            println!("cargo::rerun-if-changed={}", path.display());
+        }
         list(name, path, &mut out)?;
     }
     // skeptic needs to know what the tests were built for.

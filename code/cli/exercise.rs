@@ -203,8 +203,7 @@ impl Workspace {
 
     fn check(&self, exercise: &Exercise, file: Option<&Path>) -> Result<bool> {
         let answer = Answer::read(file.unwrap_or(&self.answers.path(exercise)))?;
-        let status = terminal::StatusLine::default();
-        status.show(&format!("checking {}…", exercise.name));
+        let status = terminal::spinner(format!("checking {}…", exercise.name));
         let judge = Judge { course: &self.course, checker: &self.checker };
         let (judgement, proof) = std::thread::scope(|scope| {
             let proof = self.proven.get().is_none().then(|| scope.spawn(|| judge.ready()));

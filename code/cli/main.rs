@@ -4,7 +4,6 @@ mod assign;
 mod bundle;
 mod check;
 mod exercise;
-#[cfg_attr(not(feature = "experiments"), path = "experiments_in_lab.rs")]
 mod experiments;
 mod grade;
 mod mdbook;
@@ -74,7 +73,8 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Serve(serve) => serve.run()?,
         Command::Build => {
             let project = Project::find()?;
-            mdbook::build(&project, project.book_root()?, &[])?;
+            let root = project.book_root()?;
+            mdbook::Mdbook::prepare(&project)?.build(root, &[])?;
         }
         Command::Assign(arguments) => arguments.run()?,
         Command::Grade(arguments) => arguments.run()?,

@@ -1,11 +1,11 @@
-//! Finds or installs mdBook, and runs it.
+//! Finds or installs mdBook and the book's plug-in, and runs them.
 
 use std::env::consts::EXE_SUFFIX;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use serde_json::Value;
 
 use crate::project::{Project, cargo};
 
@@ -13,38 +13,37 @@ use crate::project::{Project, cargo};
 const PINNED: &str = "0.5.4";
 const SERIES: &str = "0.5.";
 
-/// Builds the book in `root`. `settings` are added to the plug-in's table in `book.toml`.
-pub fn build(project: &Project, root: &Path, settings: &[(&str, &str)]) -> Result<()> {
-    let mut mdbook = command(project, root)?;
-    mdbook.envs(settings.iter().map(|(key, value)| (setting(key), value)));
-    finish(mdbook)
+/// An mdBook, and a plug-in for it.
+pub struct Mdbook {
+    program: PathBuf,
+    /// The plug-in's command line, as mdBook splits it.
+    plug_in: String,
 }
 
-fn setting(key: &str) -> String {
-    format!("MDBOOK_PREPROCESSOR__MUTEX_BOOK__{}", key.to_uppercase())
-}
-
-fn finish(mut mdbook: Command) -> Result<()> {
-    ensure!(
-        mdbook.status().context("cannot run mdbook")?.success(),
-        "the book was not built; the reason is above"
-    );
-    Ok(())
-}
-
-fn command(project: &Project, root: &Path) -> Result<Command> {
-    let plug_in = plug_in(project)?;
-    let mut mdbook = Command::new(find_or_install(project)?);
-    mdbook.arg("build").current_dir(root).env(setting("command"), plug_in);
-    if !project.checks().exists() {
-        eprintln!(
-            "The first build checks every lock in the book. Later ones check only what has changed."
-        );
+impl Mdbook {
+    pub fn prepare(project: &Project) -> Result<Self> {
+        let mdbook = Self { plug_in: plug_in(project)?, program: find_or_install(project)? };
+        if !project.checks().exists() {
+            eprintln!(
+                "The first build checks every lock in the book. Later ones check only what has changed."
+            );
+        }
+        Ok(mdbook)
     }
-    Ok(mdbook)
+
+    /// Builds the book in `root`. `settings` are added to the plug-in's table in `book.toml`.
+    pub fn build(&self, root: &Path, settings: &[(&str, &str)]) -> Result<()> {
+        let mut mdbook = Command::new(&self.program);
+        mdbook.arg("build").current_dir(root);
+        for (key, value) in [("command", self.plug_in.as_str())].iter().chain(settings) {
+            mdbook.env(format!("MDBOOK_PREPROCESSOR__MUTEX_BOOK__{}", key.to_uppercase()), value);
+        }
+        let is_built = mdbook.status().context("cannot run mdbook")?.success();
+        ensure!(is_built, "the book was not built; the reason is above");
+        Ok(())
+    }
 }
 
-/// The plug-in's command line, as mdBook splits it.
 fn plug_in(project: &Project) -> Result<String> {
     let quoted = |path: &Path| {
         Ok(shlex::try_quote(path.to_str().context("the path is not Unicode")?)?.into_owned())
@@ -61,33 +60,17 @@ fn plug_in(project: &Project) -> Result<String> {
         return Ok("mutex-book preprocess".into());
     }
     require_c_compiler()?;
-    let arguments = plug_in_arguments(project).map(|argument| quoted(argument.as_ref()));
-    Ok(format!("cargo run {} --", arguments.into_iter().collect::<Result<Vec<_>>>()?.join(" ")))
-}
-
-/// What tells Cargo to build the plug-in of a checkout.
-fn plug_in_arguments(project: &Project) -> [OsString; 6] {
-    [
-        "--manifest-path".into(),
-        project.root.join("Cargo.toml").into(),
-        "--config".into(),
-        project.root.join("code/preprocessor/cargo_settings.toml").into(),
-        "--package=mutex-book-preprocessor".into(),
-        "--example=plug_in".into(),
-    ]
-}
-
-/// Builds that plug-in while `work` goes on. If it fails, mdBook's own try will say why.
-fn while_building_the_plug_in<T>(project: &Project, work: impl FnOnce() -> T) -> T {
-    let is_needed = !cfg!(feature = "plug-in") && project.root.join("code/preprocessor").is_dir();
     let mut build = cargo();
-    build.arg("build").args(plug_in_arguments(project)).stderr(Stdio::null());
-    let building = is_needed.then(|| build.spawn().ok()).flatten();
-    let result = work();
-    if let Some(mut building) = building {
-        _ = building.wait();
-    }
-    result
+    build.args(["build", "--bin=mdbook-mutex-book", "--message-format=json-render-diagnostics"]);
+    let built = build
+        .current_dir(&project.root)
+        .stderr(Stdio::inherit())
+        .output()
+        .context("cannot run Cargo")?;
+    let messages = serde_json::Deserializer::from_slice(&built.stdout).into_iter::<Value>();
+    let program =
+        messages.flatten().find_map(|message| Some(PathBuf::from(message["executable"].as_str()?)));
+    quoted(&program.context("the book's plug-in was not built; the reason is above")?)
 }
 
 fn runs(command: &mut Command) -> bool {
@@ -100,12 +83,15 @@ fn runs(command: &mut Command) -> bool {
 
 /// Under MSVC the compiler is not on the PATH, and the build script that needs it speaks for itself.
 fn require_c_compiler() -> Result<()> {
-    let compiler = std::env::var("CC").unwrap_or_else(|_| "cc".into());
-    let program = compiler.split_whitespace().next().unwrap_or("cc");
+    let named = std::env::var("CC").unwrap_or_default();
+    let usual: &[_] = if cfg!(windows) { &["gcc", "cc"] } else { &["cc"] };
+    let programs = named.split_whitespace().next().map_or(usual.to_vec(), |program| vec![program]);
+    let program = programs[0];
     ensure!(
-        cfg!(target_env = "msvc") || runs(Command::new(program).arg("--version")),
+        cfg!(target_env = "msvc")
+            || programs.iter().any(|program| runs(Command::new(program).arg("--version"))),
         "the book's formulas need a C compiler, and `{program}` does not run. Install one \
-         (build-essential on Debian, `xcode-select --install` on macOS), or name yours in CC"
+         (build-essential on Debian, `xcode-select --install` on macOS, MinGW on Windows), or name yours in CC"
     );
     Ok(())
 }
@@ -140,14 +126,14 @@ fn find_or_install(project: &Project) -> Result<PathBuf> {
     cargo.args(["install", "mdbook", "--locked", "--force", "--version", PINNED]);
     cargo.args(["--no-default-features", "--features", "search"]);
     cargo.arg("--root").arg(&tools).arg("--target-dir").arg(&unfinished);
-    // Optimising it would take several times as long as it saves in a course.
+    // Optimising it would more than double the wait for a first page.
     cargo.arg("--debug");
-    for extra in ["DEBUG", "DEBUG_ASSERTIONS", "OVERFLOW_CHECKS", "INCREMENTAL"] {
+    // `STRIP` is for macOS, as in `Cargo.toml`.
+    for extra in ["DEBUG", "DEBUG_ASSERTIONS", "INCREMENTAL", "STRIP"] {
         cargo.env(format!("CARGO_PROFILE_DEV_{extra}"), "false");
     }
-    cargo.env("CARGO_PROFILE_DEV_PANIC", "abort");
     ensure!(
-        while_building_the_plug_in(project, || cargo.status()).is_ok_and(|status| status.success()),
+        cargo.status().is_ok_and(|status| status.success()),
         "mdBook could not be installed. That needs Cargo and, once, the network. Connect and try again, \
          or put an mdBook {SERIES}x on the PATH"
     );

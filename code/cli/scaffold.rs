@@ -26,7 +26,11 @@ impl Tree {
                 manifest.remove(key);
             }
             table(manifest, &["features"])?.insert("plug-in".into(), Value::Array(Vec::new()));
-            table(manifest, &["features"])?.insert("default".into(), vec!["experiments"].into());
+            table(manifest, &["features"])?.insert("default".into(), Value::Array(Vec::new()));
+            manifest
+                .get_mut("bin")?
+                .as_array_mut()?
+                .retain(|bin| bin.get("required-features").is_none());
             table(manifest, &["dependencies"])?.remove("mutex-book-preprocessor");
             table(manifest, &["workspace"])?.remove("default-members");
             table(manifest, &["workspace"])?.insert("members".into(), Vec::from(members).into());

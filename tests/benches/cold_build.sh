@@ -1,48 +1,62 @@
 #!/usr/bin/env bash
-# Times a newcomer's first verdict and first page, for what is committed and for another commit.
+# Times a newcomer's waits, for what is committed and for another commit, one after the other.
 #
-#   cold_build.sh COMMIT [verdict]      with `verdict`, the page is left out
+#   cold_build.sh COMMIT [verdict] [page] [test]      by default, all three
 #
-# Each starts from a fresh clone, with no mdBook and no caches, but with its crates downloaded.
-# On a busy machine only the processor times mean anything.
+# `page` is `cargo book serve` up to its first page, and then five edits of a chapter's prose.
+# Each stage starts from a fresh clone, with no mdBook and no caches, but with its crates downloaded.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/../.." && pwd)
-other=${1:?name the commit to compare with} last=${2:-page}
+other=${1:?name the commit to compare with} && shift
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 unset CARGO_TARGET_DIR
-TIMEFORMAT='%R %U %S'
+PORT=${PORT:-3917}
 
 # An mdBook that does not run hides any that is installed.
 mkdir "$work/bin" && ln -s "$(type -P false)" "$work/bin/mdbook"
 export PATH=$work/bin:$PATH
 
-verdict() {
+# timed NAME COMMAND...
+timed() {
+  local start=$EPOCHREALTIME
+  "${@:2}" >>"$work/log" 2>&1 || { tail -n 30 "$work/log" >&2; exit 1; }
+  echo "$1 $commit $start $EPOCHREALTIME" >>"$work/times"
+}
+shows() {
+  until [[ $(curl -s "http://127.0.0.1:$PORT/peterson.html") == *"$1"* ]]; do kill -0 "$server" || return; sleep "$2"; done
+}
+first_verdict() {
   cargo book exercise start two_bits &&
     cp code/exercises/two_bits/solution.rs answers/two_bits.rs &&
     cargo book exercise check two_bits
 }
-page() { cargo book build; }
 
-commits=("$other" HEAD)
-for side in 0 1; do
-  git clone --quiet "$project" "$work/$side" && cd "$work/$side"
-  git checkout --quiet --detach "$(git -C "$project" rev-parse "${commits[side]}")"
-  cargo fetch --quiet --locked
-done
-
-# A machine's speed drifts, so the times that are compared are taken one after the other.
-for stage in verdict page; do
-  for side in 0 1; do
-    cd "$work/$side" && export MUTEX_BOOK_CACHE=$PWD/target/cache
-    { printf '%s %s ' "${commits[side]}" $stage; time $stage >"$work/log" 2>&1; } >>"$work/times" 2>&1 ||
-      { tail -n 30 "$work/log" >&2; exit 1; }
+stage_verdict() { timed verdict first_verdict; }
+stage_test() { timed test cargo test; }
+stage_page() {
+  set -m; cargo book serve --port "$PORT" >>"$work/log" 2>&1 & server=$!; set +m
+  timed page shows "Dekker" 0.5
+  for edit in 1 2 3 4 5; do
+    sleep 3
+    printf '\nEdit number %s.\n' $edit >>book/peterson.md
+    timed edit shows "Edit number $edit" 0.1
   done
-  [ $stage != "$last" ] || break
+  kill -- -$server && wait $server || true
+}
+
+for stage in ${*:-verdict page test}; do
+  for commit in "$other" HEAD; do
+    rm -rf "$work/clone" && git clone --quiet "$project" "$work/clone" && cd "$work/clone"
+    git checkout --quiet --detach "$(git -C "$project" rev-parse "$commit")"
+    cargo fetch --quiet --locked
+    MUTEX_BOOK_CACHE=$PWD/target/cache "stage_$stage"
+    cd "$work"
+  done
 done
 
-# A page's time includes the verdict's, which came before it.
-awk 'BEGIN { printf "%-10s %-14s %8s %6s %11s %6s\n", "commit", "first", "wall", "ratio", "processor", "ratio" }
-  { wall = waited[$1] += $3; cpu = worked[$1] += $4 + $5 }
-  !($2 in walls) { walls[$2] = wall; cpus[$2] = cpu }
-  { printf "%-10s %-14s %6.0f s %6.2f %9.0f s %6.2f\n", $1, $2, wall, wall / walls[$2], cpu, cpu / cpus[$2] }' "$work/times"
+awk -v other="$other" '{ total[$1, $2] += $4 - $3; count[$1, $2]++; stages[$1] }
+  END { printf "%-8s %10s %10s %6s\n", "wait", other, "HEAD", "ratio"
+        for (stage in stages) {
+          before = total[stage, other] / count[stage, other]; now = total[stage, "HEAD"] / count[stage, "HEAD"]
+          printf "%-8s %8.1f s %8.1f s %6.2f\n", stage, before, now, now / before } }' "$work/times"

@@ -69,7 +69,8 @@ test("the preface's lock is run, broken and repaired", () =>
     await code.press("edit");
     const original = await code.text();
     const body = await page.locator("code.language-text").innerText();
-    await code.write(original.replace(/while self.held.swap[^}]*}/, body));
+    await code.root.locator(".ace_editor").evaluate((frame, loop) => Reflect.get(frame, "env").editor.find(loop), /while self.held.swap[^}]*}/.exec(original)?.[0]);
+    await page.keyboard.type(body.trim());
     assert.match(await code.finish("check"), /exclusion: violated/);
     await code.write(`${original}\n// Repaired.`);
     assert.match(await code.finish("check"), /same as for the book's version/);

@@ -8,7 +8,8 @@ use mutex_book_checker::findings::{self, Property, Verdict};
 use mutex_book_checker::{Checker, Source, Verify};
 
 use crate::locks::{CROWDED, as_printed, in_parallel};
-use crate::model::{Failure, MODEL, Model, Spinning, StoreBySwap};
+use crate::model::{Failure, MODEL, Model, Spinning, StoreBySwap, test_at};
+use crate::places::Place;
 use crate::{attempts, compare_and_swap, fast_path, hardware, test_and_set, two_threads};
 
 /// The locks in the catalog whose faults loom cannot find. Each has a test below.
@@ -42,7 +43,6 @@ fn listing(file: &str) -> Source {
 // Left to itself, loom rejects these correct locks. The shim makes up for it.
 
 /// loom takes SeqCst loads and stores for Acquire and Release, which are too weak for Peterson.
-#[test]
 fn without_fences_loom_rejects_peterson() {
     let plain = Model { fences_seq_cst: false, ..MODEL };
     plain.fails("peterson", Failure::DataRace, || {
@@ -54,7 +54,6 @@ fn without_fences_loom_rejects_peterson() {
 /// The waiter's swap wrote `true`, and loom does not order that before the holder's store of
 /// `false`. So the next swap may read the `true` again, and so on for ever. The language puts each
 /// swap straight after the store that it read.
-#[test]
 fn with_a_plain_store_loom_never_frees_test_and_set() {
     let plain = Model { store_by_swap: StoreBySwap::Never, spinning: UNLIMITED, ..MODEL };
     let test = || as_printed::<test_and_set::tas::Lock>(&[1, 1]);
@@ -64,7 +63,6 @@ fn with_a_plain_store_loom_never_frees_test_and_set() {
 }
 
 /// loom's scheduler is not fair. Two waiters may yield to each other, and the holder never run.
-#[test]
 fn with_no_limit_on_pauses_loom_lets_two_spinners_shut_out_the_holder() {
     let short = Model { branches: 100, ..MODEL.preemptions(2) };
     let test = || as_printed::<test_and_set::tas_conditional::Lock>(&[1, 1, 1]);
@@ -81,7 +79,6 @@ fn with_no_limit_on_pauses_loom_lets_two_spinners_shut_out_the_holder() {
 /// One thread stores 1 and then 2, so the variable cannot end as 1. But when another thread reads
 /// the 1 after a store of its own, loom loses track of the 1 coming before the 2. With three
 /// threads, that leaves the waiters of `fast_fenced` reading an old `y` for ever.
-#[test]
 fn loom_can_forget_the_order_of_two_stores() {
     MODEL.fails("two stores", Failure::Panic("ends as 1"), || {
         let y = loom::sync::atomic::AtomicUsize::new(0);
@@ -103,7 +100,6 @@ fn loom_can_forget_the_order_of_two_stores() {
 
 /// The listing deadlocks where a second `read` waits behind a writer. loom's `RwLock` lets the
 /// reader in, but counts each thread once, and is lost when the second guard is dropped.
-#[test]
 fn looms_lock_cannot_be_read_twice_by_one_thread() {
     let lost = Failure::Panic("invalid internal loom state");
     MODEL.fails("reads_twice", lost, crate::readers_writers::reads_twice::main);
@@ -112,7 +108,6 @@ fn looms_lock_cannot_be_read_twice_by_one_thread() {
 // loom passes these broken locks.
 
 /// loom's weak compare-and-swap never fails for no reason, and only that breaks this lock.
-#[test]
 fn loom_has_no_spurious_failures() {
     MODEL.passes("cas_trusts_value", || {
         as_printed::<compare_and_swap::cas_trusts_value::Lock>(&[2, 1])
@@ -123,7 +118,6 @@ fn loom_has_no_spurious_failures() {
 }
 
 /// A livelock needs the threads to keep in step for ever. With few preemptions one soon gets in.
-#[test]
 fn a_bound_on_preemptions_hides_a_livelock() {
     MODEL.passes("polite", || as_printed::<attempts::polite::Lock>(&[2, 1]));
     let found = checker_on(&listing("attempts/polite.rs"), 2, Property::Progress);
@@ -131,7 +125,6 @@ fn a_bound_on_preemptions_hides_a_livelock() {
 }
 
 /// A yield makes the holder take a step, so it is gone long before the waiter's fiftieth try.
-#[test]
 fn a_yield_hides_a_waiter_that_gives_up() {
     let test = || as_printed::<known::tas_gives_up::Lock>(&[1, 1]);
     MODEL.passes("yielding", test);
@@ -142,7 +135,6 @@ fn a_yield_hides_a_waiter_that_gives_up() {
 
 /// With no atomic in the critical section, loom finds no order of steps in which the two sections
 /// are unordered. `broken_locks_race` has one there, and catches this lock.
-#[test]
 fn a_section_with_no_atomic_hides_the_gap_in_the_flag_lock() {
     MODEL.passes("flag", || {
         let (lock, data) = (attempts::flag::Lock::new(2), UnsafeCell::new(()));
@@ -158,7 +150,6 @@ fn a_section_with_no_atomic_hides_the_gap_in_the_flag_lock() {
 
 /// This one is the shim's doing. The fence that it puts before the SeqCst store to `turn` also
 /// orders the Relaxed store before it, which a SeqCst store does not do.
-#[test]
 fn the_shims_fences_hide_a_relaxed_store_among_seq_cst_ones() {
     let test = || as_printed::<two_threads::peterson::Lock>(&[1, 1]);
     MODEL.relaxing("store(true, SeqCst)").passes("peterson", test);
@@ -171,7 +162,6 @@ fn the_shims_fences_hide_a_relaxed_store_among_seq_cst_ones() {
 
 /// This is why the shim does not make every store with a swap. The lock breaks only if the two
 /// stores to `turn` take effect in the opposite order from that in which they were made.
-#[test]
 fn stores_by_swap_hide_the_fault_of_one_fence() {
     let test = || as_printed::<hardware::peterson_one_fence::Lock>(&[1, 1]);
     Model { store_by_swap: StoreBySwap::Always, ..MODEL }.passes("by swaps", test);
@@ -182,10 +172,29 @@ fn stores_by_swap_hide_the_fault_of_one_fence() {
 
 /// The shim's doing again. The lock hangs because a Release store can be passed by the SeqCst load
 /// after it, and the shim puts a fence between the two.
-#[test]
 fn the_shims_fences_hide_a_nap_that_never_ends() {
     MODEL.passes("peterson_naps", || as_printed::<hardware::peterson_naps::Lock>(&[1, 1]));
     let source = listing("hardware/peterson_naps.rs");
     assert_eq!(checker_on(&source, 2, Property::Progress), None);
     assert!(checker_on(&source, 2, Property::ProgressWeak).is_some());
+}
+
+pub fn tests() -> Vec<libtest_mimic::Trial> {
+    let tests = crate::named![
+        without_fences_loom_rejects_peterson,
+        with_a_plain_store_loom_never_frees_test_and_set,
+        with_no_limit_on_pauses_loom_lets_two_spinners_shut_out_the_holder,
+        loom_can_forget_the_order_of_two_stores,
+        looms_lock_cannot_be_read_twice_by_one_thread,
+        loom_has_no_spurious_failures,
+        a_bound_on_preemptions_hides_a_livelock,
+        a_yield_hides_a_waiter_that_gives_up,
+        a_section_with_no_atomic_hides_the_gap_in_the_flag_lock,
+        the_shims_fences_hide_a_relaxed_store_among_seq_cst_ones,
+        stores_by_swap_hide_the_fault_of_one_fence,
+        the_shims_fences_hide_a_nap_that_never_ends,
+    ];
+    tests
+        .map(|(name, test)| test_at(|| Place { page: "loom".to_owned(), line: 1 }, name, test))
+        .into()
 }

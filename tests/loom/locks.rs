@@ -3,13 +3,14 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
+use libtest_mimic::Trial;
 use loom::cell::UnsafeCell;
 use loom::sync::atomic::AtomicUsize;
 
 use crate::RawLock;
 use crate::catalog::{self, Entry, Standing, Visitor};
 use crate::disagreements::BEYOND_LOOM;
-use crate::model::{Failure, MODEL, Model, Spinning, StoreBySwap};
+use crate::model::{Failure, MODEL, Model, Spinning, StoreBySwap, test_of};
 use crate::shim::execution::relaxed;
 
 /// The data that a lock protects.
@@ -81,73 +82,59 @@ impl Visitor for Vec<Lock> {
     }
 }
 
-fn locks(standing: Standing) -> impl Iterator<Item = Lock> {
-    let mut all = Vec::<Lock>::new();
-    crate::visit_all(&mut all);
-    all.into_iter().filter(move |lock| lock.entry.standing == standing)
-}
-
-#[test]
-fn no_lock_is_left_out() {
-    let here: Vec<_> = catalog::entries().iter().map(Entry::file).collect();
-    for file in mutex_locks::catalog::entries().iter().map(|entry| entry.file()) {
-        assert!(here.contains(&file), "add the folder of {file} to the list in tests/loom/main.rs");
-    }
-}
-
-#[test]
-fn sound_locks_pass_with_two_threads_and_a_second_entry() {
-    for lock in locks(Standing::Sound) {
-        MODEL.passes(lock.entry.name, move || (lock.as_printed)(&[2, 1]));
-    }
-}
-
 /// Smaller bounds, which keep three threads quick.
 pub const CROWDED: Model =
     Model { spinning: Spinning::Explored { pauses: 1 }, ..MODEL.preemptions(2) };
 
-#[test]
-fn sound_locks_pass_with_three_threads() {
-    for lock in locks(Standing::Sound).filter(|lock| lock.entry.max_threads >= 3) {
+pub fn tests() -> Vec<Trial> {
+    let mut locks = Vec::<Lock>::new();
+    crate::visit_all(&mut locks);
+    locks.retain(|lock| !BEYOND_LOOM.contains(&lock.entry.name));
+    let test = |lock: Lock| {
+        test_of(&lock.entry.file(), "", move || match lock.entry.standing {
+            Standing::Sound => is_sound(lock),
+            Standing::Stalls => stalls(lock),
+            Standing::Broken => {
+                MODEL.fails("two threads", Failure::DataRace, move || (lock.as_printed)(&[2, 1]))
+            }
+        })
+    };
+    let gives_up = test_of("keeper/mutex.rs", "when_its_waiter_gives_up_spinning", || {
+        let model = Model { spinning: Spinning::Ignored, ..MODEL.preemptions(2) };
+        model.passes("mutex", || as_printed::<crate::keeper::mutex::Lock>(&[2, 1]));
+    });
+    let whole = Trial::test("whole-book::no_lock_is_left_out_of_loom", || {
+        let here: Vec<_> = catalog::entries().iter().map(Entry::file).collect();
+        let missing = mutex_locks::catalog::entries()
+            .iter()
+            .map(|entry| entry.file())
+            .find(|file| !here.contains(file));
+        missing.map_or(Ok(()), |file| {
+            Err(format!("add the folder of {file} to the list in tests/loom/main.rs").into())
+        })
+    });
+    locks.into_iter().map(test).chain([gives_up, whole]).collect()
+}
+
+fn is_sound(lock: Lock) {
+    MODEL.passes("two threads and a second entry", move || (lock.as_printed)(&[2, 1]));
+    if lock.entry.max_threads >= 3 {
         let model = match lock.entry.name {
             // See `loom_can_forget_the_order_of_two_stores`.
             "fast_fenced" => Model { store_by_swap: StoreBySwap::Always, ..CROWDED.preemptions(1) },
             _ => CROWDED,
         };
-        model.passes(lock.entry.name, move || (lock.as_printed)(&[1, 1, 1]));
+        model.passes("three threads", move || (lock.as_printed)(&[1, 1, 1]));
     }
+    // In these the release also guards the lock's own state. Before loom comes to a race, it
+    // finds a thread that reads an old value there, and sleeps on a lock that is free.
+    let on_a_wait_queue = ["sleep_lock", "handoff", "semaphore_lock"].contains(&lock.entry.name);
+    let failure = if on_a_wait_queue { Failure::Deadlock } else { Failure::DataRace };
+    MODEL.fails("a Relaxed release", failure, move || (lock.with_relaxed_release)(&[1, 1]));
 }
 
-#[test]
-fn the_mutex_passes_when_its_waiter_gives_up_spinning() {
-    let model = Model { spinning: Spinning::Ignored, ..MODEL.preemptions(2) };
-    model.passes("mutex", || as_printed::<crate::keeper::mutex::Lock>(&[2, 1]));
-}
-
-#[test]
-fn sound_locks_fail_once_their_release_is_relaxed() {
-    for lock in locks(Standing::Sound) {
-        // In these the release also guards the lock's own state. Before loom comes to a race, it
-        // finds a thread that reads an old value there, and sleeps on a lock that is free.
-        let on_a_wait_queue =
-            ["sleep_lock", "handoff", "semaphore_lock"].contains(&lock.entry.name);
-        let failure = if on_a_wait_queue { Failure::Deadlock } else { Failure::DataRace };
-        MODEL.fails(lock.entry.name, failure, move || (lock.with_relaxed_release)(&[1, 1]));
-    }
-}
-
-#[test]
-fn broken_locks_race() {
-    for lock in locks(Standing::Broken).filter(|lock| !BEYOND_LOOM.contains(&lock.entry.name)) {
-        MODEL.fails(lock.entry.name, Failure::DataRace, move || (lock.as_printed)(&[2, 1]));
-    }
-}
-
-#[test]
-fn stalling_locks_stall() {
-    for lock in locks(Standing::Stalls).filter(|lock| !BEYOND_LOOM.contains(&lock.entry.name)) {
-        let sleeps = lock.entry.file().starts_with("sleeping/");
-        let failure = if sleeps { Failure::Deadlock } else { Failure::Endless };
-        MODEL.fails(lock.entry.name, failure, move || (lock.as_printed)(&[3, 1]));
-    }
+fn stalls(lock: Lock) {
+    let sleeps = lock.entry.file().starts_with("sleeping/");
+    let failure = if sleeps { Failure::Deadlock } else { Failure::Endless };
+    MODEL.fails("two threads", failure, move || (lock.as_printed)(&[3, 1]));
 }

@@ -15,10 +15,34 @@ pub use shim::{hint, sync, thread};
 mod disagreements;
 mod locks;
 mod model;
+#[path = "../common/places.rs"]
+mod places;
 mod programs;
 mod readers_and_writers;
 mod shim;
 mod tree;
+
+/// Functions, each with its name.
+macro_rules! named {
+    ($($test:ident,)*) => { [$((stringify!($test), $test as fn()),)*] };
+}
+use named;
+
+fn main() -> process::ExitCode {
+    let files = [
+        locks::tests,
+        programs::tests,
+        readers_and_writers::tests,
+        tree::tests,
+        disagreements::tests,
+    ];
+    let mut tests = Vec::from_iter(files.into_iter().flat_map(|tests| tests()));
+    let chapter = |name: &str| {
+        places::chapters().iter().position(|page| name.split("::").next() == Some(&page.0))
+    };
+    tests.sort_by_key(|test| chapter(test.name()));
+    libtest_mimic::run(&libtest_mimic::Arguments::from_args(), tests).exit_code()
+}
 
 // The listings name each other through `crate::`.
 use listings::*;

@@ -4,17 +4,49 @@
 //! child: this program again, told to run the same test and to skip all its models but one.
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::process::{self, Command};
 use std::sync::atomic::Ordering::Relaxed;
 use std::{env, panic};
 
+use libtest_mimic::Trial;
 use real_std::sync::atomic::AtomicBool;
 
+use crate::places::Place;
 use crate::shim::execution::{Execution, LINE_WAS_REACHED};
 
 /// Tells a child which of its test's models to run, counting from 0.
 const WHICH: &str = "MUTEX_BOOK_LOOM_MODEL";
+
+thread_local! {
+    /// The test that this thread is running, and how many models it has come to.
+    static TEST: RefCell<String> = const { RefCell::new(String::new()) };
+    static MODELS_SO_FAR: Cell<usize> = const { Cell::new(0) };
+}
+
+/// A test of the listing `file`, which is named for its chapter, the listing and `what`, if that is not empty.
+pub fn test_of(file: &str, what: &str, models: impl FnOnce() + Send + 'static) -> Trial {
+    let stem = file.rsplit('/').next().unwrap_or(file).trim_end_matches(".rs");
+    let name = format!("{stem}::under_loom{}{what}", if what.is_empty() { "" } else { "::" });
+    test_at(|| Place::of_listing(file), &name, models)
+}
+
+pub fn test_at(
+    place: impl FnOnce() -> Place,
+    name: &str,
+    models: impl FnOnce() + Send + 'static,
+) -> Trial {
+    // A child need not search the book for the chapters of all the tests.
+    let place =
+        if env::var(WHICH).is_ok() { Place { page: "child".into(), line: 0 } } else { place() };
+    let in_a_child = format!("child::{name}");
+    place.test(name, move || {
+        TEST.set(in_a_child);
+        MODELS_SO_FAR.set(0);
+        models();
+        Ok(())
+    })
+}
 
 /// The ways in which a model fails.
 #[derive(Clone, Copy, Debug)]
@@ -108,19 +140,15 @@ impl Model {
 
     #[track_caller]
     fn expect(self, name: &str, failure: Option<Failure>, test: impl Fn() + Send + Sync + 'static) {
-        thread_local!(static MODELS_SO_FAR: Cell<usize> = const { Cell::new(0) });
         let number = MODELS_SO_FAR.replace(MODELS_SO_FAR.get() + 1).to_string();
         match env::var(WHICH) {
             Ok(which) if which == number => self.explore(failure.is_some(), test),
             Ok(_) => return,
             Err(_) => {}
         }
-        // The test harness names a test's thread after it.
-        let test_name = real_std::thread::current().name().unwrap().to_owned();
         let mut child = Command::new(env::current_exe().unwrap());
-        child.args([&test_name, "--exact", "--nocapture"]).env(WHICH, number);
+        child.args([&TEST.with_borrow(String::clone), "--exact"]).env(WHICH, number);
         let said = String::from_utf8(child.output().unwrap().stderr).unwrap();
-        println!("{name}: {}", said.trim());
         let words = failure.map_or("loom found nothing", Failure::words);
         assert!(said.contains(words), "{name}: wanted `{words}`, but got: {said}");
     }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use crate::locks::in_parallel;
 use crate::model::Failure::{Deadlock, Endless, Panic};
-use crate::model::MODEL;
+use crate::model::{MODEL, test_of};
 
 /// A test body that runs a file's `Program`, and panics with "forbidden" if the threads' results
 /// fit the pattern.
@@ -22,66 +22,53 @@ macro_rules! never {
     };
 }
 
-#[test]
-fn litmus_tests() {
-    let forbidden = Panic("forbidden");
-    MODEL.fails("store_buffering", forbidden, never!(hardware::store_buffering, 2, [0, 0]));
-    MODEL.passes("fenced", never!(hardware::store_buffering_fenced, 2, [0, 0]));
-    MODEL.fails("message_passing", forbidden, never!(hardware::message_passing, 2, [_, 0]));
-    MODEL.passes("acq_rel", never!(hardware::message_passing_acq_rel, 2, [_, 0]));
+/// The test of a listing's `main` or `Program` under a model: it `passes`, or `fails` in a way.
+macro_rules! listing {
+    ($folder:ident::$name:ident, $model:expr, $verb:ident $($failure:expr)? $(, never($threads:literal, $results:pat))?) => {
+        test_of(concat!(stringify!($folder), "/", stringify!($name), ".rs"), "", || {
+            $model.$verb("as printed", $($failure,)? listing!(@body $folder::$name $(, $threads, $results)?))
+        })
+    };
+    (@body $folder:ident::$name:ident) => { crate::$folder::$name::main };
+    (@body $folder:ident::$name:ident, $threads:literal, $results:pat) => { never!($folder::$name, $threads, $results) };
 }
 
-#[test]
-fn the_bounded_buffer_delivers_in_order() {
-    MODEL.preemptions(2).passes("pipeline", never!(semaphores::pipeline, 2, [_, 0..3]));
-}
-
-#[test]
-fn using_locks() {
-    use crate::using_locks::*;
-    MODEL.passes("shared_counter", shared_counter::main);
-    MODEL.fails("guard_too_long", Deadlock, guard_too_long::main);
-    MODEL.fails("guard_too_short", Panic("money missing"), guard_too_short::main);
-    MODEL.fails("same_name", Panic("given out twice"), same_name::main);
-    MODEL.fails("bucket_by_bucket", Panic("never empty"), bucket_by_bucket::main);
-}
-
-#[test]
-fn condition_variables() {
-    use crate::condvars::*;
-    let model = MODEL.preemptions(2);
-    model.passes("ready_flag", ready_flag::main);
-    model.fails("flag_outside", Deadlock, flag_outside::main);
-    model.fails("waits_once", Panic("no job to take"), waits_once::main);
-    model.fails("one_condition", Deadlock, one_condition::main);
-    model.passes("two_conditions", two_conditions::main);
-    model.fails("pages", Deadlock, pages::main);
-    model.passes("barrier", barrier::main);
-    model.fails("barrier_by_count", Deadlock, barrier_by_count::main);
-    model.passes("parking", parking::main);
-    model.passes("futex_condvar", futex_condvar::main);
-}
-
-#[test]
-fn deadlock() {
-    use crate::deadlock::*;
-    MODEL.fails("opposite_orders", Deadlock, opposite_orders::main);
-    MODEL.passes("lock_order", lock_order::main);
-    MODEL.fails("left_first", Deadlock, left_first::main);
-    MODEL.preemptions(1).passes("footman", footman::main);
-    MODEL.fails("retreat", Endless, retreat::main);
-}
-
-#[test]
-fn the_seqlock_needs_each_of_its_orderings() {
-    let torn = never!(readers_writers::torn_read, 2, [_, 900 | 1059]);
-    MODEL.passes("seqlock", torn);
-    for line in ["fence(Release)", "even + 2", "let before =", "fence(Acquire)"] {
-        MODEL.relaxing(line).fails(line, Panic("forbidden"), torn);
-    }
-}
-
-#[test]
-fn a_grace_period_outlasts_the_reader() {
-    MODEL.passes("grace_period", crate::readers_writers::grace_period::main);
+pub fn tests() -> Vec<libtest_mimic::Trial> {
+    const FORBIDDEN: crate::model::Failure = Panic("forbidden");
+    const SMALLER: crate::model::Model = MODEL.preemptions(2);
+    vec![
+        listing!(hardware::store_buffering, MODEL, fails FORBIDDEN, never(2, [0, 0])),
+        listing!(hardware::store_buffering_fenced, MODEL, passes, never(2, [0, 0])),
+        listing!(hardware::message_passing, MODEL, fails FORBIDDEN, never(2, [_, 0])),
+        listing!(hardware::message_passing_acq_rel, MODEL, passes, never(2, [_, 0])),
+        listing!(semaphores::pipeline, SMALLER, passes, never(2, [_, 0..3])),
+        listing!(using_locks::shared_counter, MODEL, passes),
+        listing!(using_locks::guard_too_long, MODEL, fails Deadlock),
+        listing!(using_locks::guard_too_short, MODEL, fails Panic("money missing")),
+        listing!(using_locks::same_name, MODEL, fails Panic("given out twice")),
+        listing!(using_locks::bucket_by_bucket, MODEL, fails Panic("never empty")),
+        listing!(condvars::ready_flag, SMALLER, passes),
+        listing!(condvars::flag_outside, SMALLER, fails Deadlock),
+        listing!(condvars::waits_once, SMALLER, fails Panic("no job to take")),
+        listing!(condvars::one_condition, SMALLER, fails Deadlock),
+        listing!(condvars::two_conditions, SMALLER, passes),
+        listing!(condvars::pages, SMALLER, fails Deadlock),
+        listing!(condvars::barrier, SMALLER, passes),
+        listing!(condvars::barrier_by_count, SMALLER, fails Deadlock),
+        listing!(condvars::parking, SMALLER, passes),
+        listing!(condvars::futex_condvar, SMALLER, passes),
+        listing!(deadlock::opposite_orders, MODEL, fails Deadlock),
+        listing!(deadlock::lock_order, MODEL, passes),
+        listing!(deadlock::left_first, MODEL, fails Deadlock),
+        listing!(deadlock::footman, MODEL.preemptions(1), passes),
+        listing!(deadlock::retreat, MODEL, fails Endless),
+        listing!(readers_writers::grace_period, MODEL, passes),
+        test_of("readers_writers/seqlock.rs", "needs_each_of_its_orderings", || {
+            let torn = never!(readers_writers::torn_read, 2, [_, 900 | 1059]);
+            MODEL.passes("as printed", torn);
+            for line in ["fence(Release)", "even + 2", "let before =", "fence(Acquire)"] {
+                MODEL.relaxing(line).fails(line, FORBIDDEN, torn);
+            }
+        }),
+    ]
 }

@@ -1,7 +1,7 @@
 //! The readers-writer locks. To add one, write a line at the foot of the file.
 
 use crate::locks::{Data, in_parallel};
-use crate::model::{Failure, MODEL};
+use crate::model::{Failure, MODEL, test_of};
 use crate::shim::execution::relaxed;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -14,8 +14,7 @@ use Role::{Reader, Writer};
 
 macro_rules! test {
     ($name:ident) => {
-        #[test]
-        fn $name() {
+        test_of(concat!("readers_writers/", stringify!($name), ".rs"), "", || {
             /// Each thread enters once for each of its roles. Those in `weak` leave Relaxed.
             fn contend(threads: &[&[Role]], weak: Option<Role>) {
                 let (lock, data) =
@@ -40,10 +39,10 @@ macro_rules! test {
                     contend(&[&[Reader], &[Writer]], Some(weak))
                 });
             }
-        }
+        })
     };
 }
 
-test!(readers_first);
-test!(first_come);
-test!(phase_fair);
+pub fn tests() -> Vec<libtest_mimic::Trial> {
+    vec![test!(readers_first), test!(first_come), test!(phase_fair)]
+}

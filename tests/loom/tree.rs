@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::thread;
 
 use crate::compare_and_swap::tree::Tree;
-use crate::model::{Failure, MODEL, Model};
+use crate::model::{Failure, MODEL, Model, test_of};
 
 fn an_insert_races_a_rebalance() {
     let counted = Rc::new(());
@@ -33,26 +33,32 @@ fn an_insert_races_two_searches() {
     });
 }
 
-#[test]
 fn no_insert_is_lost_and_no_key_is_leaked() {
     MODEL.passes("two threads", an_insert_races_a_rebalance);
 }
 
-#[test]
 fn no_version_is_freed_while_a_newcomer_reads_it() {
     MODEL.passes("three threads", an_insert_races_two_searches);
 }
 
-#[test]
 fn it_takes_three_threads_to_need_the_second_count() {
     let always_alone = Model { zeroed_line: Some("let alone ="), ..MODEL };
     always_alone.passes("two threads", an_insert_races_a_rebalance);
     always_alone.fails("three threads", Failure::DataRace, an_insert_races_two_searches);
 }
 
-#[test]
 fn publishing_and_leaving_need_their_orderings() {
     for line in ["self.root.compare_exchange(", "visitors.fetch_sub("] {
         MODEL.relaxing(line).fails(line, Failure::DataRace, an_insert_races_a_rebalance);
     }
+}
+
+pub fn tests() -> Vec<libtest_mimic::Trial> {
+    let tests = crate::named![
+        no_insert_is_lost_and_no_key_is_leaked,
+        no_version_is_freed_while_a_newcomer_reads_it,
+        it_takes_three_threads_to_need_the_second_count,
+        publishing_and_leaving_need_their_orderings,
+    ];
+    tests.map(|(name, test)| test_of("compare_and_swap/tree.rs", name, test)).into()
 }

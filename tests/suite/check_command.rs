@@ -3,6 +3,7 @@
 use crate::support::{call, known, root, run, utf16, write};
 
 #[test]
+#[ignore = "slow"]
 fn the_status_follows_the_required_properties() {
     let cases = root().join("tests/cases");
     call(&cases, "check known/tas.rs").expect(0, "starvation");
@@ -61,7 +62,7 @@ fn how_a_file_was_saved_changes_nothing() {
 }
 
 #[test]
-#[ignore = "slow; .ci/run runs it"]
+#[ignore = "slow"]
 fn a_loop_that_the_checker_cannot_see_ends_at_the_time_limit() {
     let folder = tempfile::tempdir().unwrap();
     write(

@@ -2,7 +2,7 @@
 
 use mutex_book_preprocessor::Page;
 
-use crate::book::book_at;
+use crate::support::book_at;
 use crate::support::{known, write};
 
 /// Renders a chapter whose third line starts with `text`.

@@ -71,3 +71,13 @@ fn an_assignment_opens_in_any_encoding() {
         assert_eq!(mutex_book_course::Assignment::read(folder.path()).unwrap().title, "Übung");
     }
 }
+
+#[test]
+fn a_pass_of_a_file_in_windows_1252_is_still_a_pass() {
+    let course = crate::support::small_course();
+    write(course.path().join("answers/spin.rs"), b"// It\x92s mine.\n");
+    // Earlier releases read the file as Latin-1, and this is the hash of that text.
+    let progress = r#"{"format": 1, "hints": {}, "passed": {"spin": "13567cd6709ae697"}}"#;
+    write(course.path().join("answers/.progress.json"), progress);
+    call(course.path(), "exercise list").expect(0, "1 of 1 passed");
+}

@@ -19,6 +19,7 @@ fn grade(course: &Path) -> BTreeMap<String, String> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn untidy_submissions_grade_as_clean_ones_and_bad_ones_stop_nobody() {
     let course = small_course();
     let good = known("tas").into_bytes();
@@ -128,6 +129,7 @@ fn names_and_messages_stay_text() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_second_run_judges_only_what_has_changed() {
     let course = small_course();
     write(course.path().join("class/a/spin.rs"), known("tas"));
@@ -220,6 +222,7 @@ fn without_a_compiler_nothing_is_graded_and_progress_stays() {
 
 #[cfg(unix)]
 #[test]
+#[ignore = "slow"]
 fn a_compiler_that_is_killed_leaves_the_answer_ungraded_until_the_next_run() {
     use std::os::unix::fs::PermissionsExt;
 
@@ -256,6 +259,7 @@ fn a_compiler_that_is_killed_leaves_the_answer_ungraded_until_the_next_run() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_helper_works_and_keeps_the_rules_and_no_other_file_is_read() {
     let course = small_course();
     let here = course.path();

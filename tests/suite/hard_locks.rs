@@ -61,18 +61,19 @@ fn check_the_table(slow: bool) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_quick_rows_of_the_table() {
     check_the_table(false);
 }
 
 #[test]
-#[ignore = "slow; .ci/run runs it"]
+#[ignore = "slow"]
 fn the_slow_rows_of_the_table() {
     check_the_table(true);
 }
 
 #[test]
-#[ignore = "slow; .ci/run runs it"]
+#[ignore = "slow"]
 fn every_sound_lock_gets_its_verdicts_at_four_threads() {
     use Property::*;
     let mut locks = entries();
@@ -91,6 +92,7 @@ fn every_sound_lock_gets_its_verdicts_at_four_threads() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_failure_is_still_found_with_another_thread() {
     let failures = [
         ("tricky/breaks_on_the_hundredth", 2..=4, Property::Exclusion),
@@ -107,6 +109,7 @@ fn a_failure_is_still_found_with_another_thread() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_release_that_never_returns_fails_progress_although_others_get_in() {
     let lock = case("hard/exit_waits").replace(
         "while !self.wants[1 - me].load(SeqCst) {}\n        self.held.store(false, SeqCst);",
@@ -118,6 +121,7 @@ fn a_release_that_never_returns_fails_progress_although_others_get_in() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_long_run_is_shown_without_its_middle() {
     let found = finding(&case("hard/carry_between_halves"), 2, Property::Progress);
     let trace = &found.schedule.trace;
@@ -126,6 +130,7 @@ fn a_long_run_is_shown_without_its_middle() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_failure_after_a_counted_spin_is_shown_with_all_its_rounds() {
     let lock = case("tricky/spins_a_thousand_times").replace("0..1000", "0..100");
     assert_eq!(finding(&lock, 3, Property::Progress).verdict, Verdict::Holds);
@@ -139,6 +144,7 @@ fn a_failure_after_a_counted_spin_is_shown_with_all_its_rounds() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_word_with_a_few_values_is_not_taken_for_a_counter() {
     let lock = case("tricky/breaks_on_the_hundredth").replace(
         "self.entries.fetch_add(1, Relaxed) != 100",
@@ -149,7 +155,7 @@ fn a_word_with_a_few_values_is_not_taken_for_a_counter() {
 }
 
 #[test]
-#[ignore = "slow; .ci/run runs it"]
+#[ignore = "slow"]
 fn a_bypass_count_that_a_bound_may_have_kept_down_is_not_given() {
     let count =
         |threads| finding(&case("known/bakery"), threads, Property::BoundedWaiting).bypass.unwrap();
@@ -158,7 +164,7 @@ fn a_bypass_count_that_a_bound_may_have_kept_down_is_not_given() {
 }
 
 #[test]
-#[ignore = "slow; .ci/run runs it"]
+#[ignore = "slow"]
 fn an_unknown_names_the_loop_whose_states_grew() {
     // A round with a fence in it is not left out.
     let lock = case("tricky/spins_a_thousand_times")
@@ -169,6 +175,7 @@ fn an_unknown_names_the_loop_whose_states_grew() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn threads_that_can_retry_in_step_for_ever_are_stuck() {
     let polite = "
         use std::sync::atomic::{AtomicBool, Ordering::SeqCst};

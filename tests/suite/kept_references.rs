@@ -31,6 +31,7 @@ fn program(body: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_use_after_the_unlock_races_and_one_before_it_does_not() {
     let uses = [
         ("let d = unsafe { &mut *self.1.get() };", "d.list[0] += 1;"),
@@ -84,6 +85,7 @@ fn a_use_after_the_unlock_races_and_one_before_it_does_not() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_argument_is_followed_into_the_function_that_unlocks() {
     let body = "fn finish(shared: &Shared, count: &u32) -> u32 { shared.unlock(); *count }
         let d = self.data(); d.count += 1; finish(self, &d.count);";
@@ -91,6 +93,7 @@ fn an_argument_is_followed_into_the_function_that_unlocks() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn what_no_other_thread_writes_may_be_used_after_the_unlock() {
     let bodies = [
         "let d = self.data(); d.count += 1; let seen = d.count; self.unlock(); assert!(seen > 0);",

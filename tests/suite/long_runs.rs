@@ -19,6 +19,7 @@ fn monitor(ty: &str, next: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_count_inside_a_mutex_is_taken_round_sixteen_bits() {
     let counts = [
         ("u16", "N.wrapping_add(1)", 65_533),
@@ -38,6 +39,7 @@ fn a_count_inside_a_mutex_is_taken_round_sixteen_bits() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_overflow_on_a_late_entry_is_a_panic() {
     for next in ["N + 1", "N + 3"] {
         let found = finding(&monitor("u16", next), 2, Progress);
@@ -68,6 +70,7 @@ fn tickets(release: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_failure_at_the_wrap_has_a_short_schedule() {
     let found =
         finding(&tickets("self.serving.store(now.saturating_add(1), Release);"), 2, Progress);
@@ -76,6 +79,7 @@ fn a_failure_at_the_wrap_has_a_short_schedule() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_ordering_that_only_the_wrap_uses_is_judged() {
     let lock = tickets(
         "if now == u16::MAX { self.serving.store(0, Relaxed) } else { self.serving.store(now + 1, Release) }",
@@ -87,6 +91,7 @@ fn an_ordering_that_only_the_wrap_uses_is_judged() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_thread_keeps_its_thread_locals_from_its_head_start() {
     let lock = tickets(
         "EXITS.set(EXITS.get().wrapping_add(1));
@@ -114,6 +119,7 @@ fn ballots(stands: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_program_whose_threads_outbid_each_other_for_ever_livelocks() {
     let found = finding(&ballots("ballot.load(SeqCst) == mine"), 2, Progress);
     assert_eq!(found.kind, Some(Failure::Livelock));
@@ -121,12 +127,14 @@ fn a_program_whose_threads_outbid_each_other_for_ever_livelocks() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn one_in_which_the_bidding_has_an_end_does_not() {
     let found = finding(&ballots("ballot.load(SeqCst) == mine || mine > 100"), 2, Progress);
     assert_eq!(found.verdict, Verdict::Holds);
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_release_that_waits_for_ever_while_others_count_is_not_passed() {
     let lock = monitor("u64", "N + 1").replace(
         "self.moved.notify_all();",

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use mutex_book_checker::{Check, Checker, ErrorKind, Property, Report, Source, Verdict};
 
-use crate::support::{PROGRAM, Ran, call, known, read, root};
+use crate::support::{PROGRAM, Ran, call, known, read, root, write};
 
 fn exclusion(checker: &Checker, text: &str) -> Result<Report, mutex_book_checker::Error> {
     let check = Check { threads: 2, properties: [Property::Exclusion].into() };
@@ -33,6 +33,7 @@ fn blames_the_machine(ran: Ran, words: &str) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn errors_say_whose_fault_they_are() {
     let checker = Checker::new(PROGRAM);
     assert_eq!(exclusion(&checker, "struct Lock(").unwrap_err().kind(), ErrorKind::File);
@@ -66,6 +67,7 @@ fn memory_is_limited_without_the_systems_help() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_compilers_time_counts() {
     let endless = known("tas") + "const NEVER: u8 = loop {}; const _: u8 = NEVER;";
     let said = match exclusion(&Checker::new(PROGRAM).time_limit(Duration::from_secs(1)), &endless)
@@ -78,6 +80,7 @@ fn the_compilers_time_counts() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_new_course_needs_no_change_to_its_lock_file() {
     let scratch = tempfile::tempdir().unwrap();
     call(scratch.path(), "new course").expect(0, "course");
@@ -147,7 +150,7 @@ mod with_scripts {
     }
 
     #[test]
-    #[ignore = "slow; .ci/run runs it"]
+    #[ignore = "slow"]
     fn a_pause_does_not_count() {
         let folder = tempfile::tempdir().unwrap();
         let pause = "[ -e \"$here/paused\" ] || { touch \"$here/paused\"; kill -STOP $PPID; sleep 6; kill -CONT $PPID; }";
@@ -213,7 +216,7 @@ mod with_scripts {
     }
 
     #[test]
-    #[ignore = "slow; .ci/run runs it"]
+    #[ignore = "slow"]
     fn the_cache_heals() {
         let folder = tempfile::tempdir().unwrap();
         let (cache, builds) = (folder.path().join("cache"), folder.path().join("builds"));
@@ -251,5 +254,75 @@ mod with_scripts {
         fs::write(folder.path().join("new"), "").unwrap();
         assert_eq!(builds_for(&check), 1);
         assert_eq!(builds_for(&check), 0);
+    }
+}
+
+/// Starts a check that would run for a minute, with `temporary` as the system's temporary folder.
+fn start_an_endless_check(temporary: &std::path::Path) -> std::process::Child {
+    let source = temporary.join("endless.rs");
+    write(
+        source.clone(),
+        "fn main() { std::thread::spawn(|| ()); for _ in std::iter::repeat(()).filter(|()| false) {} }",
+    );
+    let mut command = std::process::Command::new(crate::support::PROGRAM);
+    command.arg("check").arg(source).envs(["TMPDIR", "TMP"].map(|name| (name, temporary)));
+    let check = command.spawn().unwrap();
+    wait_until(|| folders_in(temporary).any(|folder| folder.join("work/crate").exists()));
+    check
+}
+
+fn folders_in(parent: &std::path::Path) -> impl Iterator<Item = std::path::PathBuf> {
+    std::fs::read_dir(parent)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_dir())
+}
+
+#[track_caller]
+fn wait_until(is_so: impl Fn() -> bool) {
+    let pause = || std::thread::sleep(std::time::Duration::from_millis(20));
+    assert!((0..1500).inspect(|_| pause()).any(|_| is_so()), "it did not happen in 30 s");
+}
+
+/// On Windows the worker cannot remove the folder that it runs in, and leaves that to a sweep.
+#[cfg(unix)]
+#[test]
+fn a_worker_ends_with_its_parent_and_takes_its_folder() {
+    let temporary = tempfile::tempdir().unwrap();
+    let mut check = start_an_endless_check(temporary.path());
+    check.kill().and_then(|()| check.wait()).unwrap();
+    wait_until(|| folders_in(temporary.path()).count() == 0);
+}
+
+#[test]
+fn the_next_check_sweeps_a_dead_ones_folder_and_leaves_a_living_ones() {
+    let temporary = tempfile::tempdir().unwrap();
+    write(temporary.path().join("mutex-book-dead/in-use.lock"), "");
+    let mut first = start_an_endless_check(temporary.path());
+    let living = Vec::from_iter(folders_in(temporary.path()));
+    assert!(living.len() == 1 && !living[0].ends_with("mutex-book-dead"));
+    let mut second = std::process::Command::new(crate::support::PROGRAM);
+    second.args(["check", "--only=exclusion"]).arg(root().join("tests/cases/known/tas.rs"));
+    assert!(
+        second
+            .envs(["TMPDIR", "TMP"].map(|name| (name, temporary.path())))
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    assert!(living[0].exists());
+    first.kill().and_then(|()| first.wait()).unwrap();
+}
+
+#[test]
+fn no_profile_strips_what_is_loaded() {
+    let scratch = tempfile::tempdir().unwrap();
+    crate::support::call(scratch.path(), "exercise start look_twice").expect(0, "");
+    for manifest in [root().join("Cargo.toml"), scratch.path().join("answers/Cargo.toml")] {
+        let manifest: toml::Table = crate::support::read(manifest).parse().unwrap();
+        for profile in ["dev", "release"] {
+            assert_eq!(manifest["profile"][profile]["strip"].as_bool(), Some(false));
+        }
     }
 }

@@ -1,7 +1,5 @@
-//! The tests that span crates. They are one program, so that they are linked once.
+//! The tests of the tools that span crates. They are one program, so that they are linked once.
 
-mod anchors;
-mod book;
 mod check_command;
 mod downloads;
 mod exercises;
@@ -10,9 +8,7 @@ mod format_1;
 mod grading;
 mod hard_locks;
 mod kept_references;
-mod locks;
 mod long_runs;
-mod loom_chapter;
 mod machine;
 mod measurements;
 mod monitors;
@@ -23,6 +19,7 @@ mod rosters;
 mod sealed;
 mod server;
 mod summaries;
+#[path = "../common/support.rs"]
 mod support;
 mod verdict_boxes;
 mod verdicts;

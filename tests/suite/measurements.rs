@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use mutex_book_experiments::record::Record;
 use mutex_book_preprocessor::{Book, Page};
 
-use crate::book::book_at;
+use crate::support::book_at;
 use crate::support::root;
 
 const NOTE: &str = "record-note";

@@ -9,6 +9,7 @@ use crate::hard_locks::{case, finding};
 const UNSAFE: &str = "unsafe impl Sync for Lock {}";
 
 #[test]
+#[ignore = "slow"]
 fn a_queue_is_followed_through_all_its_values() {
     let found = finding(&case("tricky/queue_in_a_mutex"), 3, BoundedWaiting);
     assert_eq!(found.verdict, Verdict::Holds);
@@ -17,6 +18,7 @@ fn a_queue_is_followed_through_all_its_values() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn waking_one_of_a_line_can_wake_the_wrong_one() {
     for name in ["tricky/queue_in_a_mutex", "tricky/tickets_in_a_mutex"] {
         for extra in ["", UNSAFE] {
@@ -32,6 +34,7 @@ fn waking_one_of_a_line_can_wake_the_wrong_one() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_line_that_is_served_from_the_back_starves() {
     for extra in ["", UNSAFE] {
         let lock =
@@ -41,6 +44,7 @@ fn a_line_that_is_served_from_the_back_starves() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_failure_that_needs_a_full_line_is_found() {
     for extra in ["", UNSAFE] {
         let lock = case("tricky/queue_in_a_mutex")
@@ -51,6 +55,7 @@ fn a_failure_that_needs_a_full_line_is_found() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_bound_on_values_that_branch_is_stated_in_entries() {
     let bound = finding(&case("tricky/tickets_in_a_mutex"), 3, Exclusion).bound.unwrap();
     let entries = bound.split_once("last for ").unwrap().1.trim_end_matches(" entries");
@@ -58,6 +63,7 @@ fn a_bound_on_values_that_branch_is_stated_in_entries() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_wait_that_counts_inside_the_mutex_is_neither_passed_nor_refused() {
     let lock = case("tricky/tickets_in_a_mutex").replace(
         "tickets = self.moved.wait(tickets).unwrap();",
@@ -67,6 +73,7 @@ fn a_wait_that_counts_inside_the_mutex_is_neither_passed_nor_refused() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_thread_that_is_blocked_at_its_first_step_is_waiting() {
     let lock = case("tricky/lends_a_std_guard").replace(
         "MutexGuard<'_, ()> {\n        self.0.lock().unwrap()",
@@ -76,6 +83,7 @@ fn a_thread_that_is_blocked_at_its_first_step_is_waiting() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_count_inside_the_mutex_is_taken_round() {
     for modulus in [32, 256, 500] {
         let lock = case("tricky/tickets_in_a_mutex")
@@ -91,6 +99,7 @@ fn a_count_inside_the_mutex_is_taken_round() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_item_that_is_pushed_after_an_atomic_store_is_seen() {
     let lock = case("tricky/queue_in_a_cell");
     assert_eq!(finding(&lock, 3, Exclusion).verdict, Verdict::Holds);

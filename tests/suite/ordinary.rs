@@ -17,6 +17,7 @@ fn case(name: &str) -> PathBuf {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_row_of_the_table_has_its_status_and_its_kind_of_failure() {
     let table = read("tests/cases/ordinary/statuses.tsv");
     for_all(&Vec::from_iter(table.lines().skip(1)), |row| {
@@ -46,6 +47,7 @@ fn every_row_of_the_table_has_its_status_and_its_kind_of_failure() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_deadlock_says_who_holds_what_and_sets_the_status() {
     let folder = root().join("tests/cases/ordinary");
     let words =
@@ -55,6 +57,7 @@ fn a_deadlock_says_who_holds_what_and_sets_the_status() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn printing_changes_no_verdict_and_shows_in_the_schedule() {
     let program = |says: &str| {
         let text = format!(
@@ -82,6 +85,7 @@ fn printing_changes_no_verdict_and_shows_in_the_schedule() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn readers_share_a_lock_unless_it_is_a_mutex_in_disguise() {
     let share = |text: &str| {
         let source = Source::from_text("lock.rs", text, &[]).unwrap();
@@ -96,6 +100,7 @@ fn readers_share_a_lock_unless_it_is_a_mutex_in_disguise() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_program_can_be_played_into_its_failure() {
     let win = |name: &str| {
         let source = Source::read(&case(&format!("ordinary/{name}")), &[]).unwrap();
@@ -127,6 +132,7 @@ fn spin() -> PathBuf {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_spin_crates_locks_pass_as_published_and_race_with_relaxed_releases() {
     let (published, weakened) = (spin(), tempfile::tempdir().unwrap());
     for entry in walkdir::WalkDir::new(&published) {

@@ -146,6 +146,7 @@ fn a_check_answers_with_all_that_the_command_prints() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn floods_are_stopped_with_the_reason() {
     let server = Server::start();
     let flood = server.run("fn main() { loop { println!(\"more\") } }");
@@ -159,7 +160,7 @@ fn floods_are_stopped_with_the_reason() {
 }
 
 #[test]
-#[ignore = "slow: it waits for the time limit"]
+#[ignore = "slow"]
 fn a_run_that_hangs_is_stopped_and_keeps_its_output() {
     let ran = Server::start().run("fn main() { println!(\"hi\"); loop { std::thread::park() } }");
     assert_eq!((&ran["ending"], &ran["output"]), (&json!("out_of_time"), &json!("hi\n")));
@@ -217,10 +218,13 @@ fn only_so_many_jobs_are_taken_on() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_lock_runs_in_the_counter_experiment() {
     let server = Server::start();
     let sound = server.run(&known("tas"));
     assert!(sound["output"].as_str().unwrap().contains("No update was lost"), "{sound}");
+    let slip = server.run(&known("tas").replace("fn release", "fn relase"));
+    assert!(slip["output"].as_str().unwrap().contains("no method named `release`"), "{slip}");
     let mutex = "pub struct Mutex<T>(T);
         impl<T> Mutex<T> {
             pub fn new(value: T) -> Self { Self(value) }

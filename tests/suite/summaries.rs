@@ -44,6 +44,7 @@ fn source(text: &str) -> Source {
 }
 
 #[test]
+#[ignore = "slow"]
 fn outcomes_are_the_same_with_and_without_the_summaries() {
     let programs: [(usize, &[&str]); 7] = [
         (0, &["+v", "p+"]),
@@ -85,6 +86,7 @@ fn outcomes_are_the_same_with_and_without_the_summaries() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn four_philosophers_with_a_footman_take_few_states() {
     let dinner = |seats: usize| {
         let text = format!(

@@ -2,7 +2,7 @@
 
 use mutex_book_preprocessor::Page;
 
-use crate::book::book_at;
+use crate::support::book_at;
 use crate::support::{known, write};
 
 /// What a directive about the known lock `name` shows in a chapter, and what is in its last fold.

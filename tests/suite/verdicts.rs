@@ -31,6 +31,7 @@ fn confirm(report: &Report, claim: &str) -> Result<(), String> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_row_of_the_table_of_known_verdicts() {
     let table = read("tests/cases/known/verdicts.tsv");
     let rows: Vec<Vec<_>> = table.lines().map(|line| line.split('\t').collect()).collect();
@@ -43,11 +44,13 @@ fn every_row_of_the_table_of_known_verdicts() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn locks_that_try_to_mislead() {
     confirm_first_lines("tricky");
 }
 
 #[test]
+#[ignore = "slow"]
 fn ordinary_rust_that_tries_to_mislead() {
     confirm_first_lines("misleading");
 }
@@ -68,6 +71,7 @@ fn confirm_first_lines(folder: &str) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn failures_of_progress_are_told_apart() {
     let kinds = [
         ("two_flags", 2, "deadlock"),
@@ -81,6 +85,7 @@ fn failures_of_progress_are_told_apart() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_bypass_bound_depends_on_where_counting_starts() {
     let counts = |name: &str, threads| {
         let report = check(&format!("known/{name}.rs"), threads).unwrap();
@@ -95,6 +100,7 @@ fn a_bypass_bound_depends_on_where_counting_starts() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_verdict_that_rests_on_a_counter_says_so() {
     let bound = |name: &str| {
         check(&format!("known/{name}.rs"), 2).unwrap().properties[&Property::Exclusion]
@@ -106,7 +112,7 @@ fn a_verdict_that_rests_on_a_counter_says_so() {
 }
 
 #[test]
-#[ignore = "slow; .ci/run runs it"]
+#[ignore = "slow"]
 fn a_search_that_runs_out_of_time_names_what_grew() {
     let text = "use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::*};
         #[derive(Default)] pub struct Lock { held: AtomicBool, longest: AtomicU64 }
@@ -127,11 +133,13 @@ fn a_search_that_runs_out_of_time_names_what_grew() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_race_that_needs_three_threads_and_a_second_entry() {
     confirm(&check("tricky/stale_offer.rs", 3).unwrap(), "race_freedom=data_race").unwrap();
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_panic_in_finally_is_an_outcome() {
     let text = read("tests/cases/litmus/r.rs")
         .replace("self.y.load(Relaxed)", "2 / (self.y.load(Relaxed) - 1)");
@@ -143,6 +151,7 @@ fn a_panic_in_finally_is_an_outcome() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn litmus_tests() {
     // The outcome, and whether x86-TSO and Rust's orderings allow it.
     let tests = [

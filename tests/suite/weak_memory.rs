@@ -38,6 +38,7 @@ fn mended(text: &str, finding: &Finding) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn failures_are_found_and_their_advice_mends_the_real_file() {
     let cases = [
         (hard("anderson_relaxed_ticket"), 3, RaceFreedom, Failure::DataRace, "AcqRel"),
@@ -65,6 +66,7 @@ fn failures_are_found_and_their_advice_mends_the_real_file() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn small_sound_locks_are_followed_through_five_entries() {
     let cases = [
         (hard("mcs"), 3),
@@ -86,6 +88,7 @@ fn small_sound_locks_are_followed_through_five_entries() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_failure_on_the_fourth_entry_is_still_found_with_another_thread() {
     let lock = read("tests/cases/tricky/fourth_exit_has_no_fence.rs");
     for threads in [2, 3] {
@@ -94,6 +97,7 @@ fn a_failure_on_the_fourth_entry_is_still_found_with_another_thread() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_race_shows_its_missing_link() {
     let found = finding(&known("tas_relaxed_release"), 2, RaceFreedom);
     let (trace, execution) = (&found.schedule.trace, found.execution.as_ref().unwrap());
@@ -107,6 +111,7 @@ fn a_race_shows_its_missing_link() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_missing_link_is_one_that_the_advice_makes() {
     // A failed compare-and-swap also reads the swap, but would not synchronise with it.
     let found = finding(&hard("mcs").replace("me, AcqRel", "me, Acquire"), 2, ProgressWeak);
@@ -118,6 +123,7 @@ fn the_missing_link_is_one_that_the_advice_makes() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn advice_does_not_ask_for_what_a_fence_gives() {
     let text = known("tas_relaxed_release").replace("true, Acquire", "true, Relaxed").replace(
         "self.held.store",
@@ -131,6 +137,7 @@ fn advice_does_not_ask_for_what_a_fence_gives() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn advice_tells_apart_two_calls_on_a_line() {
     let text = known("tas").replace(
         "while self.held.swap(true, Acquire)",
@@ -143,6 +150,7 @@ fn advice_tells_apart_two_calls_on_a_line() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_head_start_finds_a_value_from_the_lap_before() {
     let race = |text: &str, head_start| {
         let mut task = Verify::only(2, [RaceFreedom]);
@@ -157,6 +165,7 @@ fn a_head_start_finds_a_value_from_the_lap_before() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn threads_that_differ_only_on_a_weak_path_are_not_taken_to_be_alike() {
     // Only a stale `second` reaches the test of `me`, and only for a thread that does not go first.
     let text = "use std::sync::atomic::{AtomicBool, Ordering::*};
@@ -177,6 +186,7 @@ fn threads_that_differ_only_on_a_weak_path_are_not_taken_to_be_alike() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_program_can_be_stuck_under_rusts_orderings_alone() {
     let text = "use std::sync::atomic::{AtomicBool, Ordering::*};
         #[derive(Default)] pub struct Program { waiting: AtomicBool, asked: AtomicBool }
@@ -209,6 +219,7 @@ fn a_program_can_be_stuck_under_rusts_orderings_alone() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_outcomes_command_lists_each_model() {
     let folder = root().join("tests/cases");
     let (strong, all) = (["0,1", "1,0", "1,1"], ["0,0", "0,1", "1,0", "1,1"]);

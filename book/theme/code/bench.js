@@ -14,6 +14,7 @@
  * @property {string | null} usedBy The listing to run and check, for one that has nothing of its own to run.
  * @property {{ name: string, line: number, text: string }[]} changes The lines that a "What if" box changes.
  * @property {number} threads
+ * @property {number | null} maxThreads The most that the lock is written for.
  * @property {number | null} headStart
  * @property {boolean} canCheck
  * @property {boolean} takesThreads
@@ -58,7 +59,7 @@
       this.banner = make("p", { class: "banner" });
       this.tabs = make("div", { class: "tabs", role: "group", "aria-label": "Files" });
       this.host = make("div", { class: "editor", hidden: "" });
-      this.threads = make("select", {}, ...[2, 3, 4].map((count) => make("option", {}, `${count}`)));
+      this.threads = make("select", {}, ...[2, 3, 4].filter((count) => count <= (spec.maxThreads ?? 4)).map((count) => make("option", {}, `${count}`)));
       this.threads.value = `${Math.max(2, spec.threads)}`;
       this.tools = make("div", { class: "tools" }, ...this.buttons());
       const label = `Edit and run ${nameOf(spec.path)}`;
@@ -239,7 +240,9 @@
           const part = file.parts.findLast(({ start }) => start <= Number(line));
           return part && !window.served ? `${nameOf(part.path)}:${line - part.start + 1}` : all;
         });
-        this.result.show(reply.error ? "The code did not run." : reply.summary + this.through(), printed(output || "(It printed nothing.)"));
+        const shown = output ? printed(output) : make("p", {}, reply.ending?.status === 0 || !window.served ? "It printed nothing, and no assertion failed." : "It printed nothing.");
+        const caveat = this.spec.canCheck && !reply.error ? "A run tries only the schedules that happen to occur. Check tries them all." : "";
+        this.result.show(reply.error ? "The code did not run." : reply.summary + this.through(), shown, make("p", {}, caveat));
         await this.point(output, file);
       });
     }
@@ -261,6 +264,9 @@
         }
         const verdicts = fromHtml(reply.html);
         if (reply.properties) verdicts.querySelector("details.screen-only")?.setAttribute("open", "");
+        if (reply.results.some((/** @type {string[]} */ result) => result[1] === "unknown")) {
+          verdicts.append(make("p", {}, "The page stops a check after 20 seconds. Fewer threads, or two or three rounds of each loop, make the search much shorter."));
+        }
         const changes = make("div", { class: "changes" });
         this.result.show("Checked. Working out the rest…", changes, verdicts);
         await Promise.all([this.compare(reply, request, changes, signal), reply.hasGames && this.play(request, signal)]);

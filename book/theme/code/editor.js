@@ -30,7 +30,9 @@ class Editor {
     const frame = make("div");
     host.replaceChildren(frame, make("p", { class: "keys" }, "Ctrl+Enter checks or runs the code. Esc leaves the editor."));
     host.hidden = false;
-    this.ace = ace.edit(frame, { minLines: 10, maxLines: 40, showPrintMargin: false, showFoldWidgets: false, displayIndentGuides: false });
+    this.ace = ace.edit(frame, { minLines: 10, maxLines: 30, showPrintMargin: false, showFoldWidgets: false, displayIndentGuides: false });
+    // Code that is typed from the page already has its closing brackets.
+    this.ace.setBehavioursEnabled(false);
     this.ace.renderer.setScrollMargin(6, 6);
     this.ace.commands.addCommands([
       { name: "submit", bindKey: { win: "Ctrl-Enter", mac: "Command-Enter|Ctrl-Enter" }, exec: on.submit },

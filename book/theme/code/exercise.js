@@ -61,7 +61,7 @@
         button("copy", "Copy", () => copyText(this.text, this.result)),
         button("download", "Download", () => download(spec.file, this.text)),
       );
-      root.append(make("div", { class: "bench", role: "group", "aria-label": `Your answer to ${spec.name}` }, this.banner, this.conflict, this.host, this.tools, this.hints, this.result.root));
+      root.append(make("div", { class: "bench", role: "group", "aria-label": `Your answer to ${spec.name}` }, this.banner, this.host, this.conflict, this.tools, this.hints, this.result.root));
       document.getElementById(`play-exercise-${spec.name}`)?.addEventListener("hand-in", (event) => this.attempt(() => this.handIn(/** @type {CustomEvent} */ (event).detail)));
       if (!draft) return;
       this.attempt(async () => {
@@ -100,6 +100,8 @@
       const state = this.editor ? `Your answer ${isSaved ? "is kept" : "is not yet saved"} in ${place}.` : "";
       this.banner.textContent = `${isPassed ? "✓ Passed. " : ""}${state}`;
       this.root.classList.toggle("passed", isPassed);
+      const heading = document.getElementById(`exercise-${this.spec.name}`)?.previousElementSibling;
+      document.querySelector(`#mdbook-sidebar a[href="#${heading?.id}"]`)?.classList.toggle("ticked", isPassed);
     }
 
     /** @param {string} text */
@@ -183,6 +185,7 @@
         make("details", {}, make("summary", {}, "The version on disk"), printed(onDisk)),
         make("p", { class: "tools" }, button("keep-disk", "The version on disk", choose(false)), button("keep-page", "This page's version", choose(true))),
       );
+      this.conflict.scrollIntoView({ block: "nearest" });
     }
 
     /**

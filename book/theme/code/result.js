@@ -74,6 +74,7 @@ class Result {
     this.isOutdated = false;
     [this.job, this.opener, this.stop.hidden] = [job, document.activeElement, false];
     this.say(doing);
+    this.root.scrollIntoView({ block: "nearest" });
     this.timer = window.setInterval(() => (this.clock.textContent = `${Math.round((Date.now() - start) / 1000)} s`), 1000);
     try {
       await work(job.signal);

@@ -3,8 +3,8 @@ fn main() {
     use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
     use std::time::{Duration, Instant};
 
-    const ROUNDS_EACH: u64 = 1_000_000;
-    const TIME: Duration = Duration::from_secs(2);
+    // Long enough for the threads to meet, even on a busy machine.
+    const TIME: Duration = Duration::from_secs(1);
     const PATIENCE: Duration = Duration::from_secs(1);
 
     /// On a cache line of its own, so that counting disturbs no other thread.
@@ -19,7 +19,7 @@ fn main() {
     let lock = &*std::boxed::Box::leak(std::boxed::Box::new(harness_lock(HARNESS_THREADS)));
     let work = move |me: usize| {
         START.wait();
-        for round in (1..=ROUNDS_EACH).take_while(|_| !STOP.load(Relaxed)) {
+        for round in (1..u64::MAX).take_while(|_| !STOP.load(Relaxed)) {
             harness_pass(lock, me, || {
                 let seen = COUNTER.0.load(Relaxed);
                 ADDED[me].0.store(round, Relaxed);
@@ -44,17 +44,17 @@ fn main() {
     }
 
     let (stuck, expected, counter) = (running(), total(), COUNTER.0.load(Relaxed));
-    println!(
-        "{HARNESS_THREADS} threads took the lock {expected} times, and added 1 to a counter each time."
-    );
-    println!("The counter should be {expected}, and is {counter}.");
-    match expected.abs_diff(counter) {
-        0 => println!("No update was lost in this run. Another run may differ."),
-        lost => println!("Updates were lost: {lost}."),
+    if threads.into_iter().any(|thread| thread.is_finished() && thread.join().is_err()) {
+        std::process::exit(101);
     }
     if stuck > 0 {
         println!("{stuck} of the threads got stuck: no thread has entered for a second.");
     }
-    let panicked = threads.into_iter().any(|thread| thread.is_finished() && thread.join().is_err());
-    std::process::exit(if panicked { 101 } else { i32::from(stuck > 0 || counter != expected) });
+    match expected.abs_diff(counter) {
+        0 if stuck > 0 => {}
+        0 => println!("No update was lost in this run."),
+        lost => println!("Updates were lost: {lost}."),
+    }
+    println!("Each of {HARNESS_THREADS} threads kept taking the lock, and adding 1 to a counter.");
+    println!("The counter should be {expected}, and is {counter}.");
 }

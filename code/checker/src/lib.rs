@@ -40,7 +40,7 @@ pub use findings::{Bypass, Conduct, Count, Memory, Operation, Place, Schedule, S
 pub use native::{Ending, Harness, Ran};
 pub use process::{Checker, MEMORY_LIMIT, Stop, TIME_LIMIT, serve_if_asked};
 pub use released::{Check, Failure, Finding, Property, Report};
-pub use source::{Library, MAX_FILE_BYTES, Source, decode, read_text};
+pub use source::{Library, MAX_FILE_BYTES, Source, decode, decode_any, read_text};
 pub use table::{Row, printable};
 pub use tasks::Task;
 pub use tasks::check::Verify;

@@ -18,6 +18,9 @@ use crate::{bundle, outcomes, report_page};
 /// How many states an edit's game holds.
 const STATES: usize = 20_000;
 
+/// A reader at a page gives up sooner than `check` does. `book/theme/code/bench.js` says so.
+const TIME_LIMIT: std::time::Duration = std::time::Duration::from_secs(20);
+
 /// How many reports are kept.
 const RECENT: usize = 32;
 
@@ -63,7 +66,7 @@ impl Reports {
         let mut task = Verify::all(code.threads());
         task.head_start = code.head_start.unwrap_or(task.head_start);
         ensure!(task.head_start <= 1024, "the head start can be at most 1,024");
-        let report = checker.ask(source, &task)?;
+        let report = checker.clone().time_limit(TIME_LIMIT).ask(source, &task)?;
         let mut recent = recent();
         recent.push_front((code.clone(), report.clone()));
         recent.truncate(RECENT);

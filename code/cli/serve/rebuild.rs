@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use toml::{Table, Value};
 
 use super::Server;
-use crate::mdbook;
+use crate::mdbook::Mdbook;
 use crate::project::Project;
 
 /// Files are polled, since editors replace them in ways that confuse change notifications.
@@ -45,11 +45,8 @@ impl Book {
         if self.sources.is_empty() {
             return Ok(());
         }
-        let server = Arc::clone(server);
-        let build = move || {
-            let Server { project, pages, .. } = &*server;
-            pages.replace(|| mdbook::build(project, &project.root, &[]))
-        };
+        let (server, mdbook) = (Arc::clone(server), Mdbook::prepare(&server.project)?);
+        let build = move || server.pages.replace(|| mdbook.build(&server.project.root, &[]));
         let mut built = self.state();
         build()?;
         thread::spawn(move || {

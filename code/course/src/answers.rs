@@ -70,6 +70,11 @@ fn hash(text: &str) -> String {
     format!("{:016x}", xxh3_64(text.as_bytes()))
 }
 
+/// A file in Windows-1252 as earlier releases read it, and so as their records of progress hash it.
+fn as_latin_1(text: &str) -> String {
+    encoding_rs::mem::decode_latin1(&encoding_rs::WINDOWS_1252.encode(text).0).into_owned()
+}
+
 /// Writes a file unless it exists, and says whether it did.
 fn create(path: &Path, text: &str) -> Result<bool> {
     let write = || {
@@ -167,7 +172,8 @@ impl Answers {
             &format!(
                 "# Open this folder in your editor. Each answer is a target of its own.\n\
              [package]\nname = \"answers\"\nedition = \"2024\"\n\n[package.metadata]\nformat = {FORMAT}\n\n\
-             [workspace]\n\n[lints.rust]\ndead_code = \"allow\"\n\n[dependencies]\natomic-wait = \"1.1\"\n{listings}"
+             [workspace]\n\n[profile.dev]\nstrip = false\n\n[profile.release]\nstrip = false\n\n\
+             [lints.rust]\ndead_code = \"allow\"\n\n[dependencies]\natomic-wait = \"1.1\"\n{listings}"
             ),
         )?;
         let file = if exercise.kind == Kind::Schedule {
@@ -205,10 +211,12 @@ impl Answers {
     /// How far the student has come with an exercise.
     pub fn status(&self, exercise: &Exercise) -> Result<Status> {
         let path = self.path(exercise);
-        let current = Answer::read(&path).ok().map(|answer| hash(&answer.all_text()));
+        let current = Answer::read(&path).ok().map(|answer| answer.all_text());
+        let has_hash =
+            |text: &str, known: &String| [hash(text), hash(&as_latin_1(text))].contains(known);
         Ok(match self.progress()?.passed.get(&exercise.name) {
             _ if !path.exists() => Status::NotStarted,
-            Some(passed) if current.as_ref() == Some(passed) => Status::Passed,
+            Some(passed) if current.is_some_and(|text| has_hash(&text, passed)) => Status::Passed,
             _ => Status::Started,
         })
     }

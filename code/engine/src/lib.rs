@@ -13,7 +13,6 @@ pub mod clock;
 pub mod execute;
 pub mod explore;
 pub mod reduce;
-pub mod sorting;
 pub mod subject;
 pub mod weak;
 

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use mutex_book_checker::html::{escape, prose};
+use serde::{Deserialize, Serialize};
 
 use crate::arguments::Arguments;
 use crate::editors::Editor;
@@ -9,7 +10,7 @@ use crate::includes::{self, Excerpt};
 use crate::page::Writer;
 
 /// A complete program in a chapter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Example {
     /// The line on which its block opens.
     pub line: usize,
@@ -18,7 +19,7 @@ pub struct Example {
 }
 
 /// A command that a page prints.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Command {
     /// The line on which it stands.
     pub line: usize,
@@ -95,9 +96,9 @@ impl Writer<'_> {
                     + "\n"
             };
             let example = Example { line: opening, code: code.lines().map(restore).collect() };
+            let example = self.rendered.examples.push_mut(example);
             let editor = Editor::of_example(title.as_deref().unwrap_or("example"), &example.code)?;
             let editor = self.editor_attribute(editor);
-            self.rendered.examples.push(example);
             let caption =
                 self.caption("Example", title.as_deref().unwrap_or("A complete program"), "");
             return Ok(format!(

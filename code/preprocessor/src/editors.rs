@@ -38,6 +38,7 @@ pub struct Editor {
     pub used_by: Option<String>,
     pub changes: Vec<LineChange>,
     pub threads: usize,
+    pub max_threads: Option<usize>,
     pub head_start: Option<usize>,
     pub can_check: bool,
     pub takes_threads: bool,
@@ -83,14 +84,14 @@ impl Writer<'_> {
     ) -> Result<Editor> {
         let used_by = used_by.map(|file| format!("{LOCKS}{file}"));
         let subject = used_by.as_deref().unwrap_or(path);
-        let listing = self.site.listings.get(subject);
+        let listing = self.site.listings()?.get(subject);
         let listing = listing.with_context(|| format!("{subject} is not a module of its crate"))?;
         let ends = [excerpt.lines.first(), excerpt.lines.last()];
         Ok(Editor {
             path: path.to_owned(),
             excerpt: Some(ends.map(|line| line.map_or(1, |line| line.0))),
             threads: self.survey.threads_for(subject.trim_start_matches(LOCKS)),
-            can_check: listing.can_check,
+            can_check: listing.can_check(),
             used_by,
             ..Editor::default()
         })
@@ -98,7 +99,10 @@ impl Writer<'_> {
 
     /// The attribute that gives an element an editor.
     pub fn editor_attribute(&mut self, mut editor: Editor) -> String {
-        let subject = self.site.listings.get(editor.used_by.as_ref().unwrap_or(&editor.path));
+        let listings = editor.text.is_none().then(|| self.site.listings().ok()).flatten();
+        let subject =
+            listings.and_then(|all| all.get(editor.used_by.as_ref().unwrap_or(&editor.path)));
+        editor.max_threads = subject.and_then(|listing| listing.max_threads());
         editor.takes_threads |= subject.is_some_and(|listing| listing.takes_threads());
         // An edit is kept under this key, which a change elsewhere on the page leaves alone.
         let kind = if editor.changes.is_empty() { "code" } else { "change" };

@@ -21,8 +21,8 @@ pub const FOLDER: &str = "generated";
 /// A game of up to this many bytes stays in its page.
 const SMALL_GAME: usize = 3_000;
 
-/// Values by their names.
-pub type Generated = BTreeMap<String, Value>;
+/// Values in JSON, by their names.
+pub type Generated = BTreeMap<String, String>;
 
 impl Writer<'_> {
     /// The attribute that gives a scheduler its game.
@@ -32,7 +32,7 @@ impl Writer<'_> {
             return format!("data-game=\"{packed}\"");
         }
         let name = format!("game-{:016x}", xxh3_64(packed.as_bytes()));
-        self.rendered.generated.insert(name.clone(), packed.into());
+        self.rendered.generated.insert(name.clone(), format!("\"{packed}\""));
         format!("data-game-file=\"{name}\"")
     }
 }

@@ -13,19 +13,20 @@ mod links;
 mod listings;
 mod page;
 mod protocol;
+mod remembered;
 mod sections;
+mod site;
 mod survey;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use mutex_book_checker::Checker;
-use rayon::prelude::*;
-use serde_json::json;
 
 pub use blocks::{Command, Example};
 pub use page::Rendered;
 pub use protocol::serve_mdbook;
+pub use site::Site;
 
 /// A page as its author wrote it.
 #[derive(Clone, Debug)]
@@ -52,14 +53,6 @@ pub struct Book {
     pub source_url: Option<String>,
     /// Only some chapters are present, as in a hand-out, and links to others become plain text.
     pub partial: bool,
-}
-
-/// What is read once for all pages.
-struct Site {
-    formulas: formulas::Formulas,
-    listings: listings::Listings,
-    /// Whether the book's theme can load data from files. That of the second edition cannot.
-    generates_files: bool,
 }
 
 impl Book {
@@ -89,52 +82,7 @@ impl Book {
 
     /// Renders every page, or reports every fault.
     pub fn render(&self) -> Result<Vec<Rendered>> {
-        self.render_site(&self.site(false)?)
-    }
-
-    /// Renders every page, and writes the files that the pages load.
-    fn render_and_generate(&self) -> Result<Vec<Rendered>> {
-        let site = self.site(true)?;
-        let mut rendered = self.render_site(&site)?;
-        let searchable = self.pages.iter().zip(&rendered).map(|(page, rendered)| {
-            let url = page.path.replace(".md", ".html");
-            json!({ "url": url, "isChapter": page.number.is_some(), "sections": rendered.sections })
-        });
-        let mut files = generated::Generated::from([
-            ("search".to_owned(), searchable.collect()),
-            ("listings".to_owned(), site.listings.to_json()?),
-        ]);
-        rendered.iter_mut().for_each(|page| files.append(&mut page.generated));
-        generated::write(&self.source_folder().join(generated::FOLDER), &files)?;
-        Ok(rendered)
-    }
-
-    fn site(&self, generates_files: bool) -> Result<Site> {
-        let formulas = formulas::Formulas::load(&self.cache);
-        Ok(Site { formulas, listings: listings::Listings::read(&self.root)?, generates_files })
-    }
-
-    fn render_site(&self, site: &Site) -> Result<Vec<Rendered>> {
-        let rendered: Vec<_> = self
-            .pages
-            .par_iter()
-            .with_max_len(1)
-            .map(|page| page::render(self, site, page))
-            .collect();
-        _ = site.formulas.save(&self.cache);
-        let mut faults = Vec::new();
-        for (page, result) in self.pages.iter().zip(&rendered) {
-            let mut own =
-                [&result.faults[..], &links::dead(self, page, result, &rendered)].concat();
-            own.sort();
-            faults.extend(
-                own.iter().map(|(line, message)| format!("book/{}:{line}: {message}", page.path)),
-            );
-        }
-        if !faults.is_empty() {
-            bail!("{}", faults.join("\n"));
-        }
-        Ok(rendered)
+        Site::of(self).render_all()
     }
 
     fn source_folder(&self) -> PathBuf {

@@ -1,12 +1,12 @@
 //! The files of the book's crates, as the page's editor and the table of verdicts need them.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use anyhow::Result;
 use mutex_book_checker::{Harness, Source};
 use mutex_book_course::{Course, Files, read_folder};
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
 /// The lock crate's `src` folder.
@@ -24,15 +24,31 @@ struct Registered {
 
 pub struct Listing {
     text: String,
-    harness: Harness,
+    file: PathBuf,
     registered: Option<Registered>,
-    pub can_check: bool,
+    /// Its harness, and whether it has something to check. Finding out takes a parse of the file.
+    facts: OnceLock<(Harness, bool)>,
 }
 
 impl Listing {
+    fn facts(&self) -> &(Harness, bool) {
+        self.facts.get_or_init(|| match Source::read(&self.file, &[]) {
+            Ok(source) => (Harness::of(&source), source.has_something_to_check()),
+            Err(_) => (Harness::Main, false),
+        })
+    }
+
+    pub fn max_threads(&self) -> Option<usize> {
+        self.registered?.max_threads
+    }
+
+    pub fn can_check(&self) -> bool {
+        self.facts().1
+    }
+
     /// Whether it is for the reader to say how many threads run it.
     pub fn takes_threads(&self) -> bool {
-        matches!(self.harness, Harness::Lock(_) | Harness::Program(_))
+        matches!(self.facts().0, Harness::Lock(_) | Harness::Program(_))
     }
 }
 
@@ -74,11 +90,10 @@ impl Listings {
         }
         files.retain(|file| file.0.ends_with(".rs"));
         let listing = |(path, text, registered): (String, String, _)| {
-            let source = Source::read(&root.join(&path), &[])?;
-            let (harness, can_check) = (Harness::of(&source), source.has_something_to_check());
-            Ok((path, Listing { text, harness, registered, can_check }))
+            let file = root.join(&path);
+            (path, Listing { text, file, registered, facts: OnceLock::new() })
         };
-        files.into_par_iter().map(listing).collect::<Result<_>>().map(Self)
+        Ok(Self(files.into_iter().map(listing).collect()))
     }
 
     pub fn get(&self, path: &str) -> Option<&Listing> {
@@ -88,9 +103,9 @@ impl Listings {
     /// The registered locks, and the others that have a `read` and a `write`.
     pub fn locks(&self) -> impl Iterator<Item = LockListing<'_>> {
         self.0.iter().filter_map(|(path, listing)| {
-            let is_readers_writer = matches!(listing.harness, Harness::Lock(_))
+            let is_readers_writer = matches!(listing.facts().0, Harness::Lock(_))
                 && ["fn read(", "fn write("].iter().all(|method| listing.text.contains(method));
-            let limit = listing.registered.and_then(|entry| entry.max_threads);
+            let limit = listing.max_threads();
             let lock = LockListing {
                 file: path.strip_prefix(LOCKS)?,
                 max_threads: limit.unwrap_or(usize::MAX),
@@ -111,7 +126,8 @@ impl Listings {
             |text| anyhow::Ok(index_of(&Harness::of(&Source::from_text("any.rs", text, &[])?)));
         let standard = [standard("struct Lock;")?, standard("struct Program;")?, standard("")?];
         let mut files = serde_json::Map::new();
-        for (path, Listing { text, harness, registered, .. }) in &self.0 {
+        for (path, listing) in &self.0 {
+            let (Listing { text, registered, .. }, (harness, _)) = (listing, listing.facts());
             // The comments that mark excerpts are the book's business, but their lines still count.
             let lines =
                 text.lines().map(|line| if crate::includes::is_marker(line) { "" } else { line });

@@ -10,13 +10,13 @@ use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag};
 use crate::generated::Generated;
 use crate::sections::{self, Section};
 use crate::survey::Survey;
-use crate::{Book, Command, Example, Page, Site, links};
+use crate::{Book, Command, Example, Page, Site, includes, links};
 
 /// A line, and what is wrong there.
 pub type Fault = (usize, String);
 
 /// A page as mdBook is given it, with what the tests need to know of it.
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub struct Rendered {
     /// With everything expanded.
     pub markdown: String,
@@ -35,7 +35,7 @@ pub struct Rendered {
 /// The state of one page's rendering.
 pub struct Writer<'a> {
     pub book: &'a Book,
-    pub site: &'a Site,
+    pub site: &'a Site<'a>,
     pub page: &'a Page,
     pub survey: Survey,
     pub rendered: Rendered,
@@ -55,17 +55,21 @@ enum Piece {
     Fault(&'static str),
 }
 
-pub fn render(book: &Book, site: &Site, page: &Page) -> Rendered {
-    let mut writer = Writer {
-        book,
-        site,
-        page,
-        survey: Survey::of(book, page),
-        rendered: Rendered::default(),
-        captions: HashMap::new(),
-        unrecorded: Vec::new(),
-        editors: HashMap::new(),
-    };
+/// Goes through the page's examples and commands, and nothing else.
+pub fn code_only(book: &Book, site: &Site<'_>, page: &Page) -> Rendered {
+    let mut writer = Writer::new(book, site, page, Survey::default());
+    for (range, piece) in writer.scan() {
+        if let Piece::Block { info, body } = piece
+            && (body.lines().count() > 1 || includes::target(body.trim()).is_none())
+        {
+            _ = writer.block(&info, &body, &mut writer.line(range.start));
+        }
+    }
+    writer.rendered
+}
+
+pub fn render(book: &Book, site: &Site<'_>, page: &Page) -> Rendered {
+    let mut writer = Writer::new(book, site, page, Survey::of(book, page));
     let (mut markdown, mut copied) = (String::new(), 0);
     for (range, piece) in writer.scan() {
         if range.start < copied {
@@ -101,7 +105,21 @@ fn with_scrolling_charts(html: String) -> String {
     })
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(book: &'a Book, site: &'a Site<'a>, page: &'a Page, survey: Survey) -> Self {
+        let (captions, editors) = (HashMap::new(), HashMap::new());
+        Self {
+            book,
+            site,
+            page,
+            survey,
+            rendered: Rendered::default(),
+            captions,
+            unrecorded: Vec::new(),
+            editors,
+        }
+    }
+
     fn line(&self, offset: usize) -> usize {
         self.page.text[..offset].matches('\n').count() + 1
     }

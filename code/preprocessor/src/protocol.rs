@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use mdbook_preprocessor::book::Chapter;
 use mutex_book_checker::Checker;
 
-use crate::{Book, Page};
+use crate::{Book, Page, Site};
 
 /// Reads a book from standard input and writes it back rendered. `arguments` are mdBook's.
 pub fn serve_mdbook(mut arguments: impl Iterator<Item = String>) -> Result<()> {
@@ -40,7 +40,7 @@ pub fn serve_mdbook(mut arguments: impl Iterator<Item = String>) -> Result<()> {
         cache,
     };
     // mdBook lists a chapter before those nested in it, but visits it after them.
-    let rendered = if generates { whole.render_and_generate() } else { whole.render() }?;
+    let rendered = if generates { Site::of(&whole).build() } else { whole.render() }?;
     let mut rendered: HashMap<_, _> =
         whole.pages.iter().map(|page| &page.path).zip(rendered).collect();
     book.for_each_chapter_mut(|chapter| {

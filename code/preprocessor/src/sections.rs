@@ -1,10 +1,10 @@
 //! The sections of an expanded page: the ids that mdBook gives them, and their prose for searching.
 
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// What stands under a heading, or under a term of a definition list.
-#[derive(Default, Serialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Section {
     pub id: String,
     pub title: String,

@@ -9,9 +9,7 @@ use crate::{Source, driver};
 const COUNTER: &str = include_str!("../../harness/counter.rs");
 const OUTCOMES: &str = include_str!("../../harness/outcomes.rs");
 
-const NOTHING: &str = r#"fn main() {
-    println!("This file compiles. It has no `main`, and no lock that the counter experiment can make and share among threads. To try it, add a `fn main` that uses it.");
-}"#;
+const NOTHING: &str = "There is nothing to run: the file compiles, but has no lock and no `main`. To try it, add a `fn main` that uses it.";
 
 /// What makes a file run.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -52,12 +50,12 @@ impl Harness {
             Self::Program(OUTCOMES.to_owned())
         } else {
             driver::native::calls(&items)
-                .map_or(Self::nothing(), |calls| Self::Lock(calls + COUNTER))
+                .map_or(Self::saying(NOTHING), |calls| Self::Lock(calls + COUNTER))
         }
     }
 
-    pub(super) fn nothing() -> Self {
-        Self::Nothing(NOTHING.to_owned())
+    pub(super) fn saying(note: &str) -> Self {
+        Self::Nothing(format!("fn main() {{ println!(\"{{}}\", {note:?}); }}"))
     }
 
     /// What to put below the file.

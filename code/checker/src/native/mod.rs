@@ -86,22 +86,23 @@ impl Run {
         cache: &Path,
     ) -> Result<Ran, Error> {
         // What only looks like a lock cannot be called as one.
-        for harness in [Harness::of(source), Harness::nothing()] {
-            if self.build(source, &harness, toolchain, cache)? {
-                break;
-            }
+        if let Some(why) = self.build(source, &Harness::of(source), toolchain, cache)? {
+            let note = format!(
+                "The file compiles, but the counter experiment cannot use its lock: {why}."
+            );
+            self.build(source, &Harness::saying(&note), toolchain, cache)?;
         }
         execute(&toolchain.executable())
     }
 
-    /// Returns false if the file compiles, but the calls of its lock do not.
+    /// If the file compiles but the calls of its lock do not, returns what rustc says of those.
     fn build(
         &self,
         source: &Source,
         harness: &Harness,
         toolchain: &Toolchain<'_>,
         cache: &Path,
-    ) -> Result<bool, Error> {
+    ) -> Result<Option<String>, Error> {
         let root = compile::write_as_written(source, &harness.code(self.threads), toolchain)?;
         let mut flags = Vec::from_iter(harness.flags().iter().map(ToString::to_string));
         for (index, (name, _)) in source.files().enumerate() {
@@ -123,7 +124,7 @@ impl Run {
             errors = compile(EDITIONS[0], &flags)?;
         }
         if errors.is_empty() || compile(EDITIONS[1], &flags)?.is_empty() {
-            return Ok(true);
+            return Ok(None);
         }
         // An error in the harness follows from one in the file, if the file has any.
         let lines = source.text().lines().count();
@@ -134,7 +135,7 @@ impl Run {
         if errors.iter().any(is_own) {
             errors.retain(is_own);
         } else if matches!(harness, Harness::Lock(_)) {
-            return Ok(false);
+            return Ok(Some(errors.remove(0).message));
         }
         Err(compile::does_not_compile(source, errors))
     }

@@ -106,6 +106,12 @@ impl Checker {
         Self { retries: true, ..self }
     }
 
+    /// Text that differs between any two compilers, if this one runs and answers are remembered.
+    #[doc(hidden)]
+    pub fn compiler(&self) -> Option<&str> {
+        self.answers.as_ref()?.compiler()
+    }
+
     /// Gives up its work when it is told to through `stop`.
     pub fn stopped_by(self, stop: Stop) -> Self {
         Self { stop, ..self }

@@ -36,7 +36,7 @@ impl Remembered {
         Self { folder, compiler: Arc::default() }
     }
 
-    fn compiler(&self) -> Option<&str> {
+    pub fn compiler(&self) -> Option<&str> {
         self.compiler.get_or_init(|| toolchain::identity().ok()).as_deref()
     }
 

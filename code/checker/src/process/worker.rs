@@ -1,7 +1,7 @@
 //! The process that compiles and runs a file.
 
 use std::path::{Path, PathBuf};
-use std::{env, fs, io, panic, process, thread};
+use std::{env, io, panic, process, thread};
 
 use engine::clock::Clock;
 
@@ -9,6 +9,7 @@ use super::files::{self, Attempt, Job};
 use super::{os, watchdog};
 use crate::compile::Compiler;
 use crate::native::Run;
+use crate::scratch::ScratchFolder;
 use crate::tasks::{CompiledFile, Task};
 use crate::toolchain::Toolchain;
 use crate::{Check, Error, Export, OutcomeTable, Outcomes, Play, Solo, Traffic, Verify};
@@ -62,7 +63,7 @@ pub fn serve_if_asked() {
 fn end_with_the_client(folder: PathBuf) {
     thread::spawn(move || {
         _ = io::copy(&mut io::stdin(), &mut io::sink());
-        os::end_own_group(|| _ = (0..10).any(|_| fs::remove_dir_all(&folder).is_ok()))
+        os::end_own_group(|| _ = (0..10).any(|_| ScratchFolder::remove_abandoned(&folder).is_ok()))
     });
 }
 

@@ -1,7 +1,6 @@
 //! Finds orderings that mend a failure, by trying them.
 
 use engine::abi::{Kind, Order};
-use engine::sorting::sort_by_ranks;
 use engine::subject::automaton::{Action, Automaton, Phase};
 use engine::weak::deepen::{Query, Searcher};
 use engine::weak::request::Orderings;
@@ -35,9 +34,7 @@ pub fn find(searcher: &mut Searcher<'_>, query: &Query<'_>, witness: &Witness) -
     let mut trials = Trials { searcher, query: Query { goal, ..*query }, steps: 0 };
 
     let mut singles: Vec<_> = involved.iter().flat_map(stronger).collect();
-    sort_by_ranks(&mut singles, |change| {
-        [(cost(&change.to) - cost(&change.from)).into(), change.to.site.file.into()]
-    });
+    singles.sort_by_key(|change| (cost(&change.to) - cost(&change.from), change.to.site.file));
     // One SeqCst is not the advice to give if a Release and an Acquire would do.
     let (weak, strong): (Vec<_>, Vec<_>) =
         singles.into_iter().partition(|change| change.to.order != Order::SeqCst);
@@ -122,9 +119,7 @@ fn sites(automaton: &Automaton, nodes: &mut dyn Iterator<Item = usize>) -> Vec<O
             sites.push(Orderings::of(&op));
         }
     }
-    sort_by_ranks(&mut sites, |at| {
-        [at.site.file, at.site.line, at.site.column, at.kind as u32].map(u64::from)
-    });
+    sites.sort_by_key(|at| (at.site.file, at.site.line, at.site.column, at.kind as u32));
     // An ordering that differs from one call to the next is not written at the line.
     let places = sites.chunk_by(|a, b| (a.site, a.kind) == (b.site, b.kind));
     places.filter(|same| same.len() == 1).map(|same| same[0]).collect()
@@ -171,6 +166,6 @@ fn stronger(from: &Orderings) -> impl Iterator<Item = Change> + use<> {
             }
         }
     }
-    sort_by_ranks(&mut all, |change| [cost(&change.to).into()]);
+    all.sort_by_key(|change| cost(&change.to));
     all.into_iter()
 }

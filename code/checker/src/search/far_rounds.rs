@@ -9,7 +9,6 @@ use std::collections::BTreeSet;
 
 use engine::abi::Reply;
 use engine::explore::replay::Looped;
-use engine::sorting::ascending;
 use engine::subject::automaton::{Action, Automaton, NodeId};
 use engine::subject::history::History;
 
@@ -118,7 +117,9 @@ fn landmarks(numbers: &BTreeSet<u64>) -> Vec<u64> {
     let products = numbers.iter().flat_map(|a| factors.iter().filter_map(|b| a.checked_mul(*b)));
     let powers = (0..64).map(|n| 1 << n).chain((0..20).map(|n| 10_u64.pow(n)));
     let all = numbers.iter().copied().chain(products).chain(powers).chain([0]);
-    ascending(all.flat_map(|number| [number, number.wrapping_neg()]).collect())
+    Vec::from_iter(std::collections::BTreeSet::from_iter(
+        all.flat_map(|number| [number, number.wrapping_neg()]),
+    ))
 }
 
 struct Pattern<'a> {
@@ -163,7 +164,9 @@ impl Pattern<'_> {
         let is_its = |&index: &usize| self.automaton.node(self.beats[index].node).thread == thread;
         let own: Vec<_> = (0..self.beats.len()).filter(is_its).collect();
         let rounds = own.iter().flat_map(|&index| self.beats[index].reply.rounds_at(landmarks));
-        let rounds = ascending(rounds.filter(|&round| round <= LAST_ROUND).collect());
+        let rounds = Vec::from_iter(std::collections::BTreeSet::from_iter(
+            rounds.filter(|&round| round <= LAST_ROUND),
+        ));
         let skips = || rounds.iter().filter_map(|round| round.checked_sub(MARGIN + 2));
         own.is_empty()
             || own.into_iter().any(|from| skips().all(|skip| self.skips(thread, from, skip)))

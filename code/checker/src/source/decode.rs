@@ -1,33 +1,31 @@
 //! Text as people save it.
 
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 use super::MAX_FILE_BYTES;
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and turns every line end into `\n`.
-///
-/// A byte that is not UTF-8 is read as Latin-1. Whatever the code page really was, such bytes
-/// stand in comments and strings, where they change no verdict.
+/// Decodes a file of code, of at most [`MAX_FILE_BYTES`], as [`decode_any`] does.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(format!("it is larger than {} kB", MAX_FILE_BYTES >> 10));
     }
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let units: Vec<_> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-        String::from_utf16_lossy(&units)
+    decode_any(bytes)
+}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, and turns every line end into `\n`.
+pub fn decode_any(bytes: &[u8]) -> Result<String, String> {
+    // A byte-order mark overrides this.
+    let unmarked = match bytes {
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
     };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
-        _ => bytes
-            .utf8_chunks()
-            .flat_map(|chunk| {
-                chunk.valid().chars().chain(chunk.invalid().iter().map(|&b| b.into()))
-            })
-            .collect(),
-    };
+    let text = unmarked.decode(bytes).0;
     // Old Windows tools end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    let text = text.trim_matches(['\u{feff}', '\u{1a}']);
     if text.contains('\0') {
-        return Err("it is not text in UTF-8, UTF-16 or Latin-1".into());
+        return Err("it is not text in UTF-8, UTF-16 or Windows-1252".into());
     }
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }

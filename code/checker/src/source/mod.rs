@@ -15,7 +15,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-pub use decode::decode;
+pub use decode::{decode, decode_any};
 
 use crate::Error;
 use package::Package;

@@ -147,9 +147,8 @@ impl<'a> Toolchain<'a> {
     fn run(&self, unit: Unit<'_>) -> Result<Outcome, Error> {
         let mut rustc = Rustc::new(&self.folder, unit.root, CRATE_NAME, unit.edition);
         let (flags, emit): (&[_], _) = match unit.product {
-            Product::Library => {
-                (&["--crate-type=cdylib", "-Cstrip=symbols", "-Ccodegen-units=1"], "--emit=link")
-            }
+            // It is not stripped: on macOS, Rust 1.95 to 1.97 can strip a library so that it will not load.
+            Product::Library => (&["--crate-type=cdylib", "-Ccodegen-units=1"], "--emit=link"),
             Product::Executable => (&["-O", "-Coverflow-checks=on"], "--emit=link"),
             Product::Nothing => (&["--crate-type=lib"], "--emit=metadata"),
         };

@@ -9,7 +9,6 @@
 use super::components::Components;
 use super::graph::{Edge, Graph, StateId};
 use super::state::{Actors, Move, Status};
-use crate::sorting::sort_by_ranks;
 
 /// A run that goes to a state and then round a loop for ever. With no loop, nothing need move.
 #[derive(Clone)]
@@ -173,6 +172,6 @@ pub fn find(graph: &Graph, victim: Victim) -> Option<Lasso> {
 pub fn find_each(graph: &Graph, victims: &[Victim]) -> Vec<(Victim, Lasso)> {
     let found = graph.for_each(victims, |&victim| Some((victim, find(graph, victim)?)));
     let mut found: Vec<_> = found.into_iter().flatten().collect();
-    sort_by_ranks(&mut found, |found| [found.1.len() as u64]);
+    found.sort_by_key(|found| found.1.len());
     found
 }

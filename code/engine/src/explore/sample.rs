@@ -12,7 +12,6 @@ use super::machine::Machine;
 use super::plan::{Memory, Plan};
 use super::state::MoveKind;
 use crate::reduce::Values;
-use crate::sorting::{ascending, sort_by_ranks};
 use crate::subject::automaton::{Automaton, CellId};
 use crate::subject::history::History;
 
@@ -101,8 +100,9 @@ impl Sample {
             // Counters that start alike, as a bakery's do, copy each other's values.
             let alike = |other: &&CellId| automaton.cells[**other as usize].initial == initial;
             let seen = self.counters.iter().filter(alike).flat_map(|other| &self.written[other]);
-            let mut nearest = ascending(seen.chain([&initial]).copied().collect());
-            sort_by_ranks(&mut nearest, |value| [value.abs_diff(initial)]);
+            let mut nearest = Vec::from_iter(seen.chain([&initial]).copied());
+            nearest.sort_by_key(|value| (value.abs_diff(initial), *value));
+            nearest.dedup();
             first.extend(nearest.into_iter().take(plan.counter_values()).map(|near| (cell, near)));
         }
         first

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::closure::Closure;
-use crate::sorting::sort_by_ranks;
 use crate::subject::WayIn;
 use crate::subject::automaton::{Action, Automaton, NodeId, Phase};
 
@@ -72,7 +71,7 @@ pub fn classes(automaton: &Automaton, closure: &Closure, past_doorway: &[bool]) 
         }
         for (block, parts) in splits {
             let mut parts: Vec<_> = parts.into_values().collect();
-            sort_by_ranks(&mut parts, |part| [u64::MAX - part.len() as u64]);
+            parts.sort_by_key(|part| std::cmp::Reverse(part.len()));
             let whole_block = parts.iter().map(Vec::len).sum::<usize>() == sizes[block];
             for part in &parts[usize::from(whole_block)..] {
                 sizes[block] -= part.len();

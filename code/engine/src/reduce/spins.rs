@@ -16,7 +16,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::closure::Closure;
 use super::minimise::Label;
 use crate::abi::{Kind, Op, Reply};
-use crate::sorting::sort_by_ranks;
 use crate::subject::automaton::{Action, Automaton, CellId, NodeId};
 
 /// The most steps from one try to the next, and the most nodes in one round with all its branches.
@@ -159,7 +158,7 @@ impl Minimal<'_> {
         };
         let mut chains: Vec<_> =
             links.keys().filter(|node| !followers.contains(node)).map(chain_from).collect();
-        sort_by_ranks(&mut chains, |chain| [u64::MAX - chain.len() as u64, chain[0].into()]);
+        chains.sort_by_key(|chain| (std::cmp::Reverse(chain.len()), chain[0]));
         chains
     }
 

@@ -148,33 +148,29 @@ impl Record {
 
     /// Replaces the file at `path` in one step. If there was one, returns where its copy is.
     pub fn save(&self, path: &Path) -> Result<Option<PathBuf>> {
-        let (draft, mut file) = draft_beside(path)?;
+        let mut draft = draft_beside(path)?;
         let write = || {
-            writeln!(file, "{}", serde_json::to_string_pretty(self)?)?;
-            file.sync_all()?;
-            drop(file);
+            writeln!(draft, "{}", serde_json::to_string_pretty(self)?)?;
+            draft.as_file().sync_all()?;
             let copy = path.exists().then(|| keep_copy(path)).transpose()?;
-            fs::rename(&draft, path)?;
+            draft.persist(path)?;
             anyhow::Ok(copy)
         };
-        let saved = write().inspect_err(|_| _ = fs::remove_file(&draft));
-        saved.with_context(|| format!("cannot write {}", path.display()))
+        write().with_context(|| format!("cannot write {}", path.display()))
     }
 }
 
 /// Fails as saving to `path` would, before any time has gone into a record.
 pub(crate) fn require_writable(path: &Path) -> Result<()> {
-    let (draft, _) = draft_beside(path)?;
-    Ok(fs::remove_file(draft)?)
+    draft_beside(path).map(drop)
 }
 
-/// Makes a file that can be renamed to `path`.
-fn draft_beside(path: &Path) -> Result<(PathBuf, fs::File)> {
+/// Makes a file that can be renamed to `path`, and has the permissions of any new file.
+fn draft_beside(path: &Path) -> Result<tempfile::NamedTempFile> {
     ensure!(!path.is_dir(), "cannot write {}: it is a folder", path.display());
-    let draft = path.with_added_extension(format!("{}.draft", std::process::id()));
-    let file =
-        fs::File::create(&draft).with_context(|| format!("cannot write {}", path.display()))?;
-    Ok((draft, file))
+    let folder = path.parent().unwrap_or(path);
+    let draft = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path));
+    draft.with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Copies `name` to the first free one of `name.1.bak`, `name.2.bak` and so on.

@@ -11,7 +11,7 @@ use crate::page::Writer;
 impl Writer<'_> {
     pub(super) fn all_verdicts(&mut self) -> Result<String> {
         let mut locks = Vec::new();
-        for listing in self.site.listings.locks() {
+        for listing in self.site.listings()?.locks() {
             // A lock belongs to the first page that prints it.
             let prints = |text: &str| {
                 ["#include ../code/locks/src/", "#lock ", "#program "]

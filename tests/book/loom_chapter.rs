@@ -6,7 +6,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::book::fits;
+use libtest_mimic::Trial;
+
+use crate::pages::fits;
+use crate::places::Place;
 use crate::support::{read, root, write};
 
 /// The text of each file, by its path in the crate.
@@ -53,7 +56,7 @@ fn scratch() -> PathBuf {
 }
 
 /// Runs a `console` block's command, which must print the lines under it, in any order.
-fn confirm(folder: &Path, block: &[&str]) {
+fn confirm(folder: &Path, block: &[&str], line: usize) {
     let words = shlex::split(block[0].strip_prefix("$ ").unwrap()).unwrap();
     let (settings, call) = words.split_at(words.iter().position(|word| word == "cargo").unwrap());
     let mut cargo = Command::new(env!("CARGO"));
@@ -68,6 +71,7 @@ fn confirm(folder: &Path, block: &[&str]) {
         .args(&call[1..])
         .envs(settings.iter().map(|setting| setting.split_once('=').unwrap()))
         .envs([("CARGO_NET_OFFLINE", "true"), ("CARGO_PROFILE_DEV_DEBUG", "false")])
+        .envs([("CARGO_PROFILE_DEV_STRIP", "false"), ("CARGO_PROFILE_RELEASE_STRIP", "false")])
         .envs([("RUST_BACKTRACE", "0"), ("RUST_TEST_THREADS", "2")])
         .env(
             "CARGO_TARGET_DIR",
@@ -75,7 +79,11 @@ fn confirm(folder: &Path, block: &[&str]) {
         );
     let output = cargo.output().unwrap();
     let printed = String::from_utf8_lossy(&output.stdout).replace('\\', "/");
-    let context = format!("{}\n{printed}{}", block[0], String::from_utf8_lossy(&output.stderr));
+    let context = format!(
+        "book/loom.md:{line}: {}\n{printed}{}",
+        block[0],
+        String::from_utf8_lossy(&output.stderr)
+    );
     for shown in &block[1..] {
         assert!(printed.lines().any(|line| fits(shown, line)), "`{shown}` is missing: {context}");
     }
@@ -83,7 +91,20 @@ fn confirm(folder: &Path, block: &[&str]) {
     assert_eq!(output.status.success(), !shows_failure, "{context}");
 }
 
-#[test]
+/// The commands are one test, since they share Cargo's build folder and would wait for each other.
+/// It is in the slow set, since it compiles loom again.
+pub fn tests() -> Vec<Trial> {
+    let place = Place { page: "loom".to_owned(), line: 1 };
+    vec![
+        place
+            .test("cargo_commands", || {
+                each_command_prints_what_the_chapter_shows();
+                Ok(())
+            })
+            .with_ignored_flag(true),
+    ]
+}
+
 fn each_command_prints_what_the_chapter_shows() {
     let mut files: Files = mutex_book_course::read_folder(&root().join("code/loom-example"))
         .unwrap()
@@ -109,7 +130,12 @@ fn each_command_prints_what_the_chapter_shows() {
                 let block = block();
                 // As the chapter says, only x86 is sure to hide the race from the stress test.
                 if cfg!(target_arch = "x86_64") || !block[0].contains("stress") {
-                    confirm(&folder_with(files, *version), &block);
+                    let before = block[0].as_ptr().addr() - chapter.as_ptr().addr();
+                    confirm(
+                        &folder_with(files, *version),
+                        &block,
+                        chapter[..before].lines().count() + 1,
+                    );
                 }
                 commands.push(block[0]);
             }

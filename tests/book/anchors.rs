@@ -2,8 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use crate::book::pages;
+use crate::pages::pages;
 use crate::support::read;
+use crate::whole;
+
+pub fn tests() -> Vec<libtest_mimic::Trial> {
+    vec![
+        whole(
+            "every_anchor_of_an_earlier_edition_resolves",
+            every_anchor_of_an_earlier_edition_resolves,
+        ),
+        whole("only_a_heading_or_an_id_is_an_anchor", only_a_heading_or_an_id_is_an_anchor),
+    ]
+}
 
 /// The ids that mdBook gives a page's headings. It numbers those that repeat.
 fn heading_ids(markdown: &str) -> BTreeSet<String> {
@@ -28,7 +39,6 @@ fn resolves(markdown: &str, id: &str) -> bool {
     heading_ids(markdown).contains(id) || markdown.contains(&format!(" id=\"{id}\""))
 }
 
-#[test]
 fn every_anchor_of_an_earlier_edition_resolves() {
     let list = ["first", "second"]
         .map(|nth| read(format!("tests/cases/{nth}_edition_anchors.txt")))
@@ -45,7 +55,6 @@ fn every_anchor_of_an_earlier_edition_resolves() {
     );
 }
 
-#[test]
 fn only_a_heading_or_an_id_is_an_anchor() {
     let page = "## Why it's so\n\n## Why it's so\n\n`````sh\n# A comment\n`````\n\nText <a id=\"old\"></a>";
     for id in ["why-its-so", "why-its-so-1", "old"] {

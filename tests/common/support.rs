@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use mutex_book_checker::Checker;
+use mutex_book_preprocessor::{Book, Page};
 use rayon::prelude::*;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_mutex-book");
@@ -101,4 +102,15 @@ pub fn small_course() -> tempfile::TempDir {
 
 pub fn known(name: &str) -> String {
     read(format!("tests/cases/known/{name}.rs"))
+}
+
+pub fn book_at(root: &Path, pages: Vec<Page>) -> Book {
+    Book {
+        root: root.to_owned(),
+        pages,
+        checker: checker(),
+        cache: checks(),
+        source_url: None,
+        partial: false,
+    }
 }

@@ -1,5 +1,4 @@
-//! The plug-in as mdBook runs it in a checkout. It is an example and not a binary, so that
-//! `cargo install --git` finds only one command to install.
+//! `mdbook-mutex-book`, the book's mdBook plug-in.
 
 use std::process::ExitCode;
 
