@@ -284,7 +284,7 @@ fn wait_until(is_so: impl Fn() -> bool) {
     assert!((0..1500).inspect(|_| pause()).any(|_| is_so()), "it did not happen in 30 s");
 }
 
-/// On Windows the worker cannot remove the folder that it runs in, and leaves that to a sweep.
+/// On Windows all that a worker starts ends with it, so the folder is left to a sweep.
 #[cfg(unix)]
 #[test]
 fn a_worker_ends_with_its_parent_and_takes_its_folder() {

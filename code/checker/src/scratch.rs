@@ -56,7 +56,9 @@ impl ScratchFolder {
     pub(crate) fn remove_abandoned(path: &Path) -> io::Result<()> {
         let outer = path.parent().filter(|outer| outer.join(IN_USE).exists());
         // The lock goes last, so that a sweep can finish what this cannot.
-        fs::remove_dir_all(path).and_then(|()| outer.map_or(Ok(()), fs::remove_dir_all))
+        outer.map_or(Ok(()), |outer| {
+            fs::remove_dir_all(path).and_then(|()| fs::remove_dir_all(outer))
+        })
     }
 }
 

@@ -42,13 +42,10 @@ pub fn end_group(leader: &Child) {
     unsafe { libc::killpg(leader.id().cast_signed(), libc::SIGKILL) };
 }
 
-/// Ends this worker and all that it has started. They get a moment to stop writing before `tidy`.
-pub fn end_own_group(tidy: impl FnOnce()) -> ! {
-    // SAFETY: these take no pointers. If this process leads no group, they signal none.
+/// Ends this worker and all that it has started.
+pub fn end_own_group() -> ! {
+    // SAFETY: these take no pointers. If this process leads no group, the signal goes to none.
     unsafe {
-        libc::signal(libc::SIGTERM, libc::SIG_IGN);
-        libc::killpg(libc::getpid(), libc::SIGTERM);
-        tidy();
         libc::killpg(libc::getpid(), libc::SIGKILL);
         libc::_exit(2)
     }

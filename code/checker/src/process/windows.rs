@@ -66,8 +66,7 @@ pub fn lead_a_group(_: &mut Command) {}
 pub fn end_group(_: &Child) {}
 
 /// Ends this worker, and with it its job.
-pub fn end_own_group(tidy: impl FnOnce()) -> ! {
-    tidy();
+pub fn end_own_group() -> ! {
     std::process::exit(2)
 }
 

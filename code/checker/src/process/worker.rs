@@ -1,6 +1,7 @@
 //! The process that compiles and runs a file.
 
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
 use std::{env, io, panic, process, thread};
 
 use engine::clock::Clock;
@@ -17,6 +18,9 @@ use crate::{Check, Error, Export, OutcomeTable, Outcomes, Play, Solo, Traffic, V
 /// The first argument of a worker. The second is its folder.
 pub const ARGUMENT: &str = "--checker-worker";
 
+/// The same for a process that removes the folder of a worker whose client has died.
+const TIDIER: &str = "--checker-tidier";
+
 /// Starts the line on which a worker tells of a fault that is not the file's.
 pub const FAULT: &str = "the checker failed: ";
 
@@ -28,7 +32,9 @@ const STACK_BYTES: usize = 128 << 20;
 pub fn serve_if_asked() {
     let arguments: Vec<_> = env::args_os().collect();
     let [_, flag, folder] = &arguments[..] else { return };
-    if flag != ARGUMENT {
+    if flag == TIDIER {
+        tidy(folder.as_ref());
+    } else if flag != ARGUMENT {
         return;
     }
     let folder = PathBuf::from(folder);
@@ -63,8 +69,24 @@ pub fn serve_if_asked() {
 fn end_with_the_client(folder: PathBuf) {
     thread::spawn(move || {
         _ = io::copy(&mut io::stdin(), &mut io::sink());
-        os::end_own_group(|| _ = (0..10).any(|_| ScratchFolder::remove_abandoned(&folder).is_ok()))
+        // This process and its compiler may write in the folder until they die, so another removes it.
+        if let Ok(program) = env::current_exe() {
+            let mut tidier = process::Command::new(program);
+            tidier.arg(TIDIER).arg(folder).current_dir(env::temp_dir());
+            os::lead_a_group(
+                tidier.stdout(Stdio::null()).stderr(Stdio::null()).stdin(Stdio::piped()),
+            );
+            // The tidier waits for this pipe to close.
+            std::mem::forget(tidier.spawn());
+        }
+        os::end_own_group()
     });
+}
+
+fn tidy(folder: &Path) -> ! {
+    _ = io::copy(&mut io::stdin(), &mut io::sink());
+    _ = (0..10).any(|_| ScratchFolder::remove_abandoned(folder).is_ok());
+    process::exit(0)
 }
 
 /// Needs no disk, which may be the trouble.
