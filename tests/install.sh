@@ -69,12 +69,21 @@ served() {
 }
 served "Attempts that fail"
 grep -q '?token=' "$work/serve.log" || fail "the server printed no token"
-checked=$(ls -li target/checks | grep -v formulas)
+checked=$(ls -li target/checks | grep '\.json$' | grep -v formulas)
 sleep 2
 printf '\nA sentence added while serving.\n' >> book/attempts.md
 served "A sentence added while serving."
-[ "$checked" = "$(ls -li target/checks | grep -v formulas)" ] || fail "unchanged locks were checked again"
+[ "$checked" = "$(ls -li target/checks | grep '\.json$' | grep -v formulas)" ] || fail "unchanged locks were checked again"
 kill -- -$server
+
+echo "-- a course folder of the second edition, whose theme has no editor"
+cp -r . "$work/second edition" && cd "$work/second edition"
+rm -r book/theme book/generated && cp -r "$project/tests/fixtures/second_edition/course/." .
+"$book" build
+grep -q 'data-game="' target/book/bakery.html && ! grep -q data-game-file target/book/bakery.html || fail "its games would not load"
+"$book" assign look_twice --out old.zip >/dev/null
+unzip -l old.zip | grep read/generated/listings.js >/dev/null || fail "its hand-out has no editor"
+cd "$work/$install course"
 
 echo "-- a hand-out, worked elsewhere with only Rust, and graded"
 "$book" assign attempts 4 --title "Week 1" --out "week 1.zip"
@@ -90,6 +99,9 @@ done
 [ -f read/attempts.html ] && [ ! -e read/bakery.html ] || fail "the hand-out has the wrong chapters"
 cp "$course/code/exercises/look_twice/solution.txt" answers/look_twice.txt
 cargo book exercise check look_twice
+set -m; PATH=${PATH#*:} cargo book serve --port "$port" >"$work/serve.log" 2>&1 & server=$!; set +m
+served "data-exercise"
+kill -- -$server
 cargo check --quiet --tests --manifest-path answers/Cargo.toml 2>/dev/null || fail "an editor would not understand answers/"
 cd "$course"
 "$book" grade "$work/student" --assignment "week 1.zip"

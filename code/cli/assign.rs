@@ -73,8 +73,14 @@ impl Arguments {
         let project = Project::find()?;
         let mut tree = Tree::course()?;
         if !project.is_bare() {
+            let theme = tree.0.iter().filter(|file| file.0.starts_with("book/theme/"));
+            let theme = Vec::from_iter(theme.map(|(path, bytes)| (path.clone(), bytes.clone())));
             for part in ["book", "code/locks/src", "code/exercises"] {
                 tree.replace(part, &project.book_root()?.join(part))?;
+            }
+            // A hand-out has this release's server, which an earlier release's theme does not know.
+            if !tree.0.contains_key("book/theme/template/index.hbs") {
+                tree.0.extend(theme);
             }
         }
         tree.0.retain(|path, _| !path.starts_with("book/generated/"));

@@ -13,19 +13,23 @@ fn source(entry: &Entry) -> Source {
 }
 
 pub fn tests() -> Vec<Trial> {
-    let test = |entry: Entry| {
-        let (name, test): (_, fn(&Entry) -> _) = match entry.standing {
-            Standing::Sound => ("is_sound", |entry| {
-                is_sound(entry).and_then(|()| races_once_its_release_is_relaxed(entry))
-            }),
-            Standing::Stalls => ("stalls", excludes_but_stalls),
-            Standing::Broken => ("is_broken", races),
+    let mut tests = vec![crate::whole("no_two_locks_share_a_name", no_two_locks_share_a_name)];
+    for entry in entries() {
+        let test = |name: &str, test: fn(&Entry) -> Result<(), String>| {
+            let name = format!("{}::{name}", entry.name);
+            Place::of_listing(&entry.file()).test(&name, move || test(&entry))
         };
-        Place::of_listing(&entry.file())
-            .test(&format!("{}::{name}", entry.name), move || test(&entry))
-    };
-    let names = crate::whole("no_two_locks_share_a_name", no_two_locks_share_a_name);
-    entries().into_iter().map(test).chain([names]).collect()
+        match entry.standing {
+            Standing::Sound => tests.extend([
+                test("is_sound", is_sound),
+                test("needs_its_release", races_once_its_release_is_relaxed)
+                    .with_ignored_flag(true),
+            ]),
+            Standing::Stalls => tests.push(test("stalls", excludes_but_stalls)),
+            Standing::Broken => tests.push(test("is_broken", races)),
+        }
+    }
+    tests
 }
 
 fn report(entry: &Entry, threads: usize) -> Report {

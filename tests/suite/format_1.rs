@@ -1,4 +1,4 @@
-//! What the first release wrote still opens, and what it promised in its output is still there.
+//! What earlier releases wrote still opens, and what it promised in its output is still there.
 
 use std::fs;
 
@@ -6,8 +6,8 @@ use serde_json::Value;
 
 use crate::support::{call, read, root, utf16, write};
 
-fn copy_of_fixtures() -> tempfile::TempDir {
-    let (from, to) = (root().join("tests/fixtures/format_1"), tempfile::tempdir().unwrap());
+fn copy_of(fixture: &str) -> tempfile::TempDir {
+    let (from, to) = (root().join("tests/fixtures").join(fixture), tempfile::tempdir().unwrap());
     for entry in walkdir::WalkDir::new(&from) {
         let path = entry.unwrap().into_path();
         if path.is_file() {
@@ -38,7 +38,7 @@ fn assert_kept(old: &Value, new: &Value) {
 
 #[test]
 fn a_hand_out_keeps_its_progress() {
-    let copy = copy_of_fixtures();
+    let copy = copy_of("format_1");
     let handout = copy.path().join("handout");
     call(&handout, "exercise list").expect(0, "1 of 2 passed, for 5 of 25 points");
     call(&handout, "exercise hint two_bits").expect(0, "Hint 2 of");
@@ -47,7 +47,7 @@ fn a_hand_out_keeps_its_progress() {
 
 #[test]
 fn a_course_grades_as_it_did_and_believes_no_false_zero() {
-    let copy = copy_of_fixtures();
+    let copy = copy_of("format_1");
     let path = |name: &str| copy.path().join(name);
     fs::rename(path("false_zeros"), path("grades/.journal")).unwrap();
     let line = "grade ../class --assignment ../handout --out ../grades --json";
@@ -80,4 +80,15 @@ fn a_pass_of_a_file_in_windows_1252_is_still_a_pass() {
     let progress = r#"{"format": 1, "hints": {}, "passed": {"spin": "13567cd6709ae697"}}"#;
     write(course.path().join("answers/.progress.json"), progress);
     call(course.path(), "exercise list").expect(0, "1 of 1 passed");
+}
+
+/// Its statements end in a comment with further rules, which an answer must still keep.
+#[test]
+fn a_hand_out_of_the_second_edition_keeps_its_progress_and_its_rules() {
+    let copy = copy_of("second_edition");
+    let handout = copy.path().join("handout");
+    assert!(read(handout.join("assignment.json")).contains("<!--"));
+    call(&handout, "exercise list").expect(0, "1 of 1 passed");
+    let grades = call(copy.path(), "grade class --assignment handout --json").expect(0, "").json();
+    assert_kept(&serde_json::from_str(&read(copy.path().join("grades.json"))).unwrap(), &grades);
 }
