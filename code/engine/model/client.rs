@@ -8,8 +8,14 @@ use crate::sync::atomic::{self, AtomicU32};
 
 static INSTANCE: AtomicPtr<()> = AtomicPtr::new(std::ptr::null_mut());
 
-/// Runs a thread, and hands its result to the checker.
+/// Runs a thread of a lock or a `Program`.
 pub fn serve(host: Host, work: &dyn Fn() -> u64) {
+    crate::thread::spawn::name_the_first(None);
+    run(host, work);
+}
+
+/// Runs a thread, and hands its result to the checker.
+fn run(host: Host, work: &dyn Fn() -> u64) {
     connect(host);
     crate::print::end();
     scrub();
@@ -23,8 +29,16 @@ fn scrub() {
 }
 
 /// Runs one thread of a program: `main` itself, or one that waits to be spawned.
-pub fn serve_program(host: Host, call: Call, number: usize, name: fn(), main: fn()) {
-    serve(host, &|| {
+pub fn serve_program(
+    host: Host,
+    call: Call,
+    number: usize,
+    title: &'static str,
+    name: fn(),
+    main: fn(),
+) {
+    crate::thread::spawn::name_the_first(Some(title));
+    run(host, &|| {
         match (call, number) {
             (Call::New, _) => name(),
             (Call::Run, 0) => main(),

@@ -43,6 +43,7 @@ pub mod model {
     pub use crate::print::{begin_print, print};
     pub use crate::summaries::{Semaphore, WaitQueue};
     pub use crate::sync::describe::ViaDescriber;
+    pub use crate::thread::local::{Destructor, OfAnyType};
     pub use crate::thread::spawn::spawn_unchecked;
 }
 

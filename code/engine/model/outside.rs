@@ -49,6 +49,15 @@ pub mod process {
 
     #[track_caller]
     pub fn exit(status: i32) -> ! {
+        if status == 0 && crate::thread::spawn::is_in_a_program() {
+            if crate::host::thread() != Some(0) {
+                crate::host::refuse(
+                    "`process::exit` in a spawned thread",
+                    "Let `main` end the program",
+                );
+            }
+            crate::host::ask(&crate::abi::Request::Finish(0));
+        }
         panic!("the code ends the process with status {status}")
     }
 

@@ -81,7 +81,7 @@ pub fn drive(
         }
         let at = function.span().byte_range().end;
         let opening = format!(
-            "{} {} ::std::model::serve_program(__host, __call, __me, || {{",
+            "{} {} ::std::model::serve_program(__host, __call, __me, {name:?}, || {{",
             conditions(&function.attrs),
             target.opening()
         );

@@ -44,10 +44,13 @@ impl Counts {
     /// The bits of `mask`, for code that asks for them.
     #[track_caller]
     fn read(self, mask: u64, order: Order) -> u64 {
-        match self.update(|word| (word, order, "reads the counts of {}", word & mask)) {
-            Some(bits) => bits,
-            None => refuse("the counts of an `Arc` that `new` makes", "Keep a count in an atomic"),
-        }
+        let Some(access) = self.0 else {
+            refuse("the counts of an `Arc` that `new` makes", "Keep a count in an atomic")
+        };
+        let word = access.look();
+        let bits = word.value & mask;
+        word.close(Change::new(0, 0, order, "reads the counts of {}"), bits);
+        bits
     }
 
     /// Gives up one share.

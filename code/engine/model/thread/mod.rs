@@ -1,6 +1,6 @@
 //! `std::thread`: handles and parking here, and the rest beside.
 
-mod local;
+pub(crate) mod local;
 mod scope;
 pub(crate) mod spawn;
 
@@ -32,7 +32,7 @@ impl Thread {
     }
 
     pub fn name(&self) -> Option<&str> {
-        None
+        spawn::name_of(self.0)
     }
 
     #[track_caller]

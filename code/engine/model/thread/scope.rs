@@ -41,7 +41,7 @@ impl<'scope> Scope<'scope, '_> {
         F: FnOnce() -> T + Send + 'scope,
         T: Send + 'scope,
     {
-        ScopedJoinHandle(launch(work, Some(self.word.at(here()))), &self.word)
+        ScopedJoinHandle(launch(work, Builder::new(), Some(self.word.at(here()))), &self.word)
     }
 }
 
@@ -56,7 +56,7 @@ impl Builder {
         F: FnOnce() -> T + Send + 'scope,
         T: Send + 'scope,
     {
-        Ok(scope.spawn(work))
+        Ok(ScopedJoinHandle(launch(work, self, Some(scope.word.at(here()))), &scope.word))
     }
 }
 

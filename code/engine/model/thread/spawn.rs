@@ -4,6 +4,7 @@
 //! a search need not know that threads come and go. A joined thread can be given work again.
 
 use std::cell::Cell;
+use std::mem::{ManuallyDrop, needs_drop};
 
 use super::{Result, Thread, ThreadId};
 use crate::abi::{Kind, Op, Order, Request, SLOTS, Site, Type};
@@ -33,6 +34,43 @@ struct Inbox([Cell<Option<Work>>; SLOTS]);
 unsafe impl Sync for Inbox {}
 
 static INBOX: Inbox = Inbox([const { Cell::new(None) }; SLOTS]);
+
+/// Each thread's name, by its number and generation. Like its work, it is left by its parent.
+struct Names([[Cell<Option<&'static str>>; 256]; SLOTS]);
+
+// SAFETY: as for the inbox.
+unsafe impl Sync for Names {}
+
+static NAMES: Names = Names([const { [const { Cell::new(None) }; 256] }; SLOTS]);
+
+/// The first thread has a name if it runs a `main` or a test, and none if it drives a lock.
+pub(crate) fn name_the_first(name: Option<&'static str>) {
+    NAMES.0[0][0].set(name);
+}
+
+pub(crate) fn is_in_a_program() -> bool {
+    NAMES.0[0][0].get().is_some()
+}
+
+pub(super) fn name_of(ThreadId(slot, generation): ThreadId) -> Option<&'static str> {
+    NAMES.0.get(usize::from(slot))?[usize::from(generation)].get()
+}
+
+/// Whether a thread or its handle has let go of its result. The second to do so drops it.
+static RESULTS: [Word; SLOTS] = [const { Word::new(Type::Hidden, 0) }; SLOTS];
+const LET_GO: u64 = 1 << 16;
+
+/// `known` is the version of what the other needs to know, if it is the one to drop the result.
+fn let_go<T>(slot: usize, result: *mut Option<T>, known: u64, words: &'static str) {
+    let word = RESULTS[slot].at(Site::default()).look();
+    let value = word.value;
+    if value & LET_GO == 0 {
+        return word.close(Change::new(ALL, LET_GO | known << 32, Order::Release, words), 0);
+    }
+    word.close(Change::new(ALL, 0, Order::Acquire, words), value);
+    // SAFETY: the thread has written its result, and nothing else will look at it.
+    drop(unsafe { (*result).take() });
+}
 
 /// Its address is the key of a thread's generation among its thread-locals.
 static GENERATION_KEY: u8 = 0;
@@ -73,7 +111,11 @@ unsafe impl<T> Sync for Child<T> {}
 
 /// Spawns a thread. A scoped one is entered in its scope's word, as running and as not yet joined.
 #[track_caller]
-pub(super) fn launch<T>(work: impl FnOnce() -> T, scope: Option<Access>) -> Child<T> {
+pub(super) fn launch<T>(
+    work: impl FnOnce() -> T,
+    builder: Builder,
+    scope: Option<Access>,
+) -> Child<T> {
     if host::thread().is_none() {
         refuse("a thread that `new` spawns", "Spawn it from a `main`");
     }
@@ -91,9 +133,12 @@ pub(super) fn launch<T>(work: impl FnOnce() -> T, scope: Option<Access>) -> Chil
     let mut work = Some(work);
     let run = move || {
         let value = work.take().expect("a thread's work is done once")();
-        super::local::drop_all();
-        // SAFETY: nobody looks at the result before the thread has ended.
+        // SAFETY: nobody looks at the result before the thread has let go of it.
         unsafe { result.write(Some(value)) };
+        if needs_drop::<T>() {
+            let_go(slot, result, own_version(), "hands over its result");
+        }
+        super::local::drop_all();
         scope.inspect(|scope| scope.also(Change::new(1 << slot, 0, Order::Relaxed, "")));
         // A scoped thread may also have changed what it borrowed.
         if scope.is_some() || size_of::<T>() > 0 { own_version() } else { 0 }
@@ -104,10 +149,15 @@ pub(super) fn launch<T>(work: impl FnOnce() -> T, scope: Option<Access>) -> Chil
         .set(Some(unsafe { std::mem::transmute::<*mut (dyn FnMut() -> u64 + '_), Work>(run) }));
 
     scope.inspect(|scope| scope.also(Change::new(0, 0x101 << slot, Order::Relaxed, "")));
+    if needs_drop::<T>() {
+        RESULTS[slot].at(here()).also(Change::new(ALL, 0, Order::Relaxed, ""));
+    }
     let known = own_version() << 32;
     let life = LIVES[slot].at(here()).glued().look();
     let generation = (life.value + GENERATION) & GENERATIONS;
     life.close(Change::new(ALL, known | generation | UNFINISHED, Order::Release, ""), generation);
+    let name = builder.0.map(|name| internally(|| &*name.clone().leak()));
+    NAMES.0[slot][(generation / GENERATION) as usize].set(name);
     Child { thread: Thread(ThreadId(slot as u8, (generation / GENERATION) as u8)), result }
 }
 
@@ -131,7 +181,7 @@ impl<T> Child<T> {
     pub fn join(self, site: Site) -> Result<T> {
         reap(self.slot(), site, true);
         // SAFETY: the thread has ended, and this is its one handle.
-        Ok(unsafe { (*self.result).take() }.expect("the thread has ended"))
+        Ok(unsafe { (*ManuallyDrop::new(self).result).take() }.expect("the thread has ended"))
     }
 
     pub fn is_finished(&self, site: Site) -> bool {
@@ -143,6 +193,14 @@ impl<T> Child<T> {
     }
 }
 
+impl<T> Drop for Child<T> {
+    fn drop(&mut self) {
+        if needs_drop::<T>() {
+            let_go(self.slot(), self.result, 0, "drops the handle of a thread");
+        }
+    }
+}
+
 pub struct JoinHandle<T>(Child<T>);
 
 #[track_caller]
@@ -151,13 +209,13 @@ where
     F: FnOnce() -> T + Send + 'static,
     T: Send + 'static,
 {
-    JoinHandle(launch(work, None))
+    JoinHandle(launch(work, Builder::new(), None))
 }
 
 /// loom's `spawn` asks for no `Send`.
 #[track_caller]
 pub fn spawn_unchecked<F: FnOnce() -> T + 'static, T: 'static>(work: F) -> JoinHandle<T> {
-    JoinHandle(launch(work, None))
+    JoinHandle(launch(work, Builder::new(), None))
 }
 
 impl<T> JoinHandle<T> {
@@ -187,15 +245,15 @@ inspectable! {
 }
 
 #[derive(Debug, Default)]
-pub struct Builder(());
+pub struct Builder(Option<String>);
 
 impl Builder {
     pub fn new() -> Self {
-        Self(())
+        Self(None)
     }
 
-    pub fn name(self, _: String) -> Self {
-        self
+    pub fn name(self, name: String) -> Self {
+        Self(Some(name))
     }
 
     pub fn stack_size(self, _: usize) -> Self {
@@ -208,6 +266,6 @@ impl Builder {
         F: FnOnce() -> T + Send + 'static,
         T: Send + 'static,
     {
-        Ok(spawn(work))
+        Ok(JoinHandle(launch(work, self, None)))
     }
 }
