@@ -1,4 +1,4 @@
-//! Hashes this crate's source together with the engine's, so that no answer outlives the code that
+//! Hashes this crate's source together with the engine's and the lock file, so that no answer outlives the code that
 //! gave it. Tells dependent build scripts where the two are.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -13,6 +13,10 @@ fn main() -> io::Result<()> {
         if path.extension().is_some_and(|extension| extension == "rs") {
             fs::read(path)?.hash(&mut hasher);
         }
+    }
+    if let Ok(lock_file) = fs::read("../../Cargo.lock") {
+        lock_file.hash(&mut hasher);
+        println!("cargo::rerun-if-changed=../../Cargo.lock");
     }
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rustc-env=CHECKER_HASH={:016x}", hasher.finish());

@@ -115,3 +115,38 @@ fn html_replaces_only_a_page_of_its_own() {
     assert_eq!(text("page.html"), page);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
 }
+
+/// Before edition 2024, the guard of an `if let` lives through its `else`.
+#[test]
+fn a_file_is_read_in_its_crates_edition() {
+    const RELOCKS: &str = "fn main() {
+        let slot = std::sync::Mutex::new(None::<u8>);
+        if let Some(_) = *slot.lock().unwrap() {} else { drop(slot.lock()) };
+    }";
+    let workspace = tempfile::tempdir().unwrap();
+    let file = |path: &str| workspace.path().join(path);
+    write(file("Cargo.toml"), "[workspace.package]\nedition = '2021'");
+    write(file("old/Cargo.toml"), "[package]\nname = 'old'\nedition.workspace = true");
+    write(file("new/Cargo.toml"), "[package]\nname = 'new'\nedition = '2024'");
+    for (path, status, edition) in
+        [("old/src/main.rs", 1, 2021), ("old/src/bin/a.rs", 1, 2021), ("new/src/main.rs", 0, 2024)]
+    {
+        write(file(path), RELOCKS);
+        run(workspace.path(), ["check", path]).expect(status, &format!("edition {edition}"));
+    }
+}
+
+#[test]
+fn asking_for_one_property_still_runs_the_program_beside_a_lock() {
+    const STUCK: &str = "use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+        #[derive(Default)]
+        pub struct Spin(AtomicBool);
+        impl Spin {
+            pub fn lock(&self) { while self.0.swap(true, SeqCst) {} }
+            pub fn unlock(&self) { self.0.store(false, SeqCst) }
+        }
+        fn main() { std::thread::spawn(|| { let spin = Spin::default(); spin.lock(); spin.lock() }).join().unwrap() }";
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path().join("stuck.rs"), STUCK);
+    call(folder.path(), "check stuck.rs --only progress").expect(1, "In `main`");
+}

@@ -1,4 +1,4 @@
-// error going on after a panic
+// assertions=violated
 use std::{
     sync::{Arc, Mutex},
     thread,

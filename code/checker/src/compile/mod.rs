@@ -39,6 +39,7 @@ pub struct Compiled {
     /// The text that was compiled, which the columns of sites refer to.
     pub texts: Vec<String>,
     pub targets: Vec<Target>,
+    pub edition: String,
     pub options: Options,
     /// The files and lines of statements that add to an atomic and ignore what it held.
     pub unread_additions: BTreeSet<(u32, u32)>,
@@ -151,6 +152,7 @@ impl<'a> Compiler<'a> {
                     library: self.toolchain.library(),
                     texts,
                     targets,
+                    edition: modelled.edition.to_owned(),
                     options,
                     unread_additions,
                 });
@@ -203,7 +205,7 @@ impl<'a> Compiler<'a> {
                 self.run(texts, &Settings { edition, ..settings.clone() }, Product::Nothing)?;
             // Other parts of a package may need crates that are not supplied, and its tests often do.
             errors.retain(|error| {
-                !in_a_package
+                !self.source.package.is_whole
                     || !error.is(&["E0432", "E0433", "E0463"])
                         && error.spans.iter().any(|span| span.file() == Some(0))
             });

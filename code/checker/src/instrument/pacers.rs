@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 
 use quote::ToTokens;
-use syn::{ImplItem, Item, ReturnType};
+use syn::visit::{self, Visit};
+use syn::{Expr, ImplItem, Item, Pat, ReturnType};
 
 use super::facts::FileFacts;
 use super::pacing::Pacing;
 use crate::source::items::{Placed, all_items, is_integer, name_of_type};
-use crate::source::tokens::flatten;
+use crate::source::tokens::{flatten, identifiers};
 
 pub fn find(files: &[syn::File], facts: &FileFacts) -> HashSet<String> {
     let items = all_items(files);
@@ -27,8 +28,15 @@ fn only_paces(candidate: &syn::ItemStruct, items: &[Placed<'_>], facts: &FileFac
     // A counter of one byte overflows soon enough to matter.
     let counts =
         |field: &syn::Field| is_integer(&field.ty) && !name_of_type(&field.ty).ends_with('8');
-    let compares =
-        candidate.attrs.iter().any(|about| about.to_token_stream().to_string().contains("Eq"));
+    // Any other attribute may add code that reads the fields.
+    let is_understood = |about: &syn::Attribute| {
+        let words = identifiers(about.meta.to_token_stream());
+        ["doc", "allow"].iter().any(|name| about.path().is_ident(name))
+            || words.iter().all(|word| {
+                ["derive", "Clone", "Copy", "Debug", "Default"].iter().any(|known| word == known)
+            })
+    };
+    let compares = !candidate.attrs.iter().all(is_understood);
     if candidate.fields.is_empty() || !candidate.fields.iter().all(counts) || compares {
         return false;
     }
@@ -56,12 +64,57 @@ fn only_paces(candidate: &syn::ItemStruct, items: &[Placed<'_>], facts: &FileFac
     harmless && pauses
 }
 
-/// Whether `item` may read a field of the struct, by name or by a pattern.
+/// Whether `item` may read a field of the struct. Only a field expression or a pattern can, so
+/// each that could be about it counts, and so does whatever could hide one.
 fn looks_inside(item: &Item, name: &str, fields: &[String]) -> bool {
-    let tokens: Vec<_> = flatten(item.to_token_stream()).iter().map(ToString::to_string).collect();
-    tokens.windows(3).any(|run| {
-        let reads = run[0] != "self" && run[0] != "." && run[1] == "." && fields.contains(&run[2]);
-        reads
-            || ["let", "if", "|", ","].contains(&run[0].as_str()) && run[1] == name && run[2] != ":"
-    })
+    let mut search = Readers { name, fields, found: false };
+    search.visit_item(item);
+    search.found
+}
+
+struct Readers<'a> {
+    name: &'a str,
+    fields: &'a [String],
+    found: bool,
+}
+
+impl Readers<'_> {
+    fn names_it(&self, tokens: &dyn ToTokens) -> bool {
+        identifiers(tokens.to_token_stream()).iter().any(|word| word == self.name)
+    }
+}
+
+impl Visit<'_> for Readers<'_> {
+    fn visit_expr_field(&mut self, field: &syn::ExprField) {
+        // This is not one of the struct's own methods, so `self` is something else.
+        let is_own = matches!(&*field.base, Expr::Path(base) if base.path.is_ident("self"));
+        self.found |= !is_own && self.fields.contains(&field.member.to_token_stream().to_string());
+        visit::visit_expr_field(self, field);
+    }
+
+    fn visit_pat(&mut self, pattern: &Pat) {
+        self.found |=
+            matches!(pattern, Pat::Struct(_) | Pat::TupleStruct(_)) && self.names_it(pattern);
+        visit::visit_pat(self, pattern);
+    }
+
+    fn visit_expr_assign(&mut self, assignment: &syn::ExprAssign) {
+        self.found |= self.names_it(&assignment.left);
+        visit::visit_expr_assign(self, assignment);
+    }
+
+    fn visit_item_type(&mut self, alias: &syn::ItemType) {
+        self.found |= self.names_it(&alias.ty);
+    }
+
+    fn visit_use_rename(&mut self, rename: &syn::UseRename) {
+        self.found |= rename.ident == self.name;
+    }
+
+    fn visit_macro(&mut self, call: &syn::Macro) {
+        let tokens = flatten(call.tokens.clone()).into_iter().map(|token| token.to_string());
+        let after_a_dot = |pair: &[String]| pair[0] == "." && self.fields.contains(&pair[1]);
+        self.found |=
+            self.names_it(&call.tokens) || Vec::from_iter(tokens).windows(2).any(after_a_dot);
+    }
 }

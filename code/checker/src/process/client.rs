@@ -81,9 +81,9 @@ impl Checker {
         Self { memory_limit, ..self }
     }
 
-    /// Keeps answers in `folder`, and does not work one out again until the file, what it imports
-    /// or the checker itself has changed. A fault of the file is kept while the compiler is the
-    /// same too. Other errors are not kept, nor answers that were cut short.
+    /// Keeps answers in `folder`, and does not work one out again until the file, what it imports,
+    /// the compiler or the checker itself has changed. A fault of the file is kept in the same
+    /// way. Other errors are not kept, nor answers that were cut short.
     pub fn remembering(self, folder: impl Into<PathBuf>) -> Self {
         Self { answers: Some(Remembered::new(folder.into())), ..self }
     }

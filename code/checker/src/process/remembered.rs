@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -14,8 +14,6 @@ use crate::{Error, ErrorKind, toolchain};
 #[derive(Clone, Debug)]
 pub struct Remembered {
     folder: PathBuf,
-    /// Asked for when a file's fault first matters, since another compiler may accept the file.
-    compiler: Arc<OnceLock<Option<String>>>,
 }
 
 /// Stands for a question.
@@ -33,19 +31,25 @@ type Fault = (Error, String, u64);
 
 impl Remembered {
     pub fn new(folder: PathBuf) -> Self {
-        Self { folder, compiler: Arc::default() }
+        Self { folder }
     }
 
     pub fn compiler(&self) -> Option<&str> {
-        self.compiler.get_or_init(|| toolchain::identity().ok()).as_deref()
+        static COMPILER: OnceLock<Option<String>> = OnceLock::new();
+        COMPILER.get_or_init(|| toolchain::identity().ok()).as_deref()
     }
 
     fn path(&self, Key(key): Key, ending: &str) -> PathBuf {
         self.folder.join(format!("{key:032x}.{ending}"))
     }
 
+    /// Another compiler has another `std`, and may drop or lay out values differently.
+    fn answer_path(&self, Key(key): Key) -> PathBuf {
+        self.path(Key(key ^ xxh3_128(self.compiler().unwrap_or_default().as_bytes())), "json")
+    }
+
     pub fn recall<T: DeserializeOwned>(&self, key: Key, memory: u64) -> Option<Result<T, Error>> {
-        files::load(&self.path(key, "json")).map(Ok).or_else(|| {
+        files::load(&self.answer_path(key)).map(Ok).or_else(|| {
             let (error, compiler, limit): Fault = files::load(&self.path(key, "fault"))?;
             (limit == memory && compiler == self.compiler()?).then_some(Err(error))
         })
@@ -57,7 +61,7 @@ impl Remembered {
         match answer {
             Ok(answer) => {
                 make_folder();
-                _ = files::publish(&self.path(key, "json"), answer);
+                _ = files::publish(&self.answer_path(key), answer);
             }
             Err(error) if error.kind() == ErrorKind::File => {
                 let Some(compiler) = self.compiler() else { return };

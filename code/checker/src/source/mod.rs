@@ -82,13 +82,18 @@ impl Source {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let text = read_text(path)?;
         imports::check_nesting(&name, &text)?;
-        match package::around(path, &text)? {
-            Some((mut files, package)) => {
+        let (package, files) = match package::around(path, &text)? {
+            Some(package::Around { package, files }) => (package, files),
+            None => Default::default(),
+        };
+        let files = match files {
+            Some(mut files) => {
                 inlined::separate(&mut files);
-                Ok(Self { package, ..Self::of(files) })
+                files
             }
-            None => imports::gather(name, text, folder.as_deref(), library).map(Self::of),
-        }
+            None => imports::gather(name, text, folder.as_deref(), library)?,
+        };
+        Ok(Self { package, ..Self::of(files) })
     }
 
     /// Takes a file that is not on disk, and so can import from `library` only.

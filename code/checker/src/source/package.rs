@@ -15,22 +15,57 @@ use crate::Error;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Package {
     pub edition: Option<String>,
+    /// Whether the files are those of its crate, and not just the one and its own modules.
+    #[serde(default)]
+    pub is_whole: bool,
     pub features: BTreeSet<String>,
     /// The name by which the code knows each dependency that has been renamed.
     pub renamed: BTreeMap<String, String>,
 }
 
-/// The files of the crate that has `path` among its modules, with that one first, unless it needs
-/// none of them. The book's own listings are read singly, so that each verdict rests on few files.
-pub fn around(path: &Path, text: &str) -> Result<Option<(Vec<SourceFile>, Package)>, Error> {
-    let needs_more = ["crate::", "super::", "feature"].iter().any(|sign| text.contains(sign));
-    let Some(path) = fs::canonicalize(path).ok().filter(|_| needs_more) else { return Ok(None) };
-    let Some(folder) = path.ancestors().skip(1).find(|folder| folder.join("Cargo.toml").is_file())
-    else {
-        return Ok(None);
+/// What the package around a file says of it.
+pub struct Around {
+    pub package: Package,
+    /// The crate's files, with that one first, if it is a module that reaches into the others.
+    pub files: Option<Vec<SourceFile>>,
+}
+
+fn manifest_in(folder: &Path) -> Option<Table> {
+    read_text(&folder.join("Cargo.toml")).ok()?.parse().ok()
+}
+
+/// Edition 2015 is read as 2018, since the model needs its paths. They drop values at the same points.
+fn edition(manifest: &Table, folder: &Path) -> String {
+    let inherited = |manifest: Table| {
+        Some(manifest.get("workspace")?.get("package")?.get("edition")?.as_str()?.to_owned())
     };
-    let Some(manifest) =
-        read_text(&folder.join("Cargo.toml")).ok().and_then(|text| text.parse::<Table>().ok())
+    let edition = match manifest["package"].get("edition") {
+        Some(Value::Table(_)) => folder.ancestors().filter_map(manifest_in).find_map(inherited),
+        own => own.and_then(Value::as_str).map(str::to_owned),
+    };
+    edition.filter(|edition| edition != "2015").unwrap_or_else(|| "2018".to_owned())
+}
+
+/// Whether Cargo takes the file for the root of a binary, a test, an example or a benchmark.
+fn is_a_target(path: &Path, folder: &Path, manifest: &Table) -> bool {
+    let is_there = |home: &str| {
+        let inner = path.strip_prefix(folder.join(home));
+        inner.is_ok_and(|inner| inner.iter().count() == 1 || inner.iter().skip(1).eq(["main.rs"]))
+    };
+    let tables = ["bin", "test", "example", "bench"]
+        .into_iter()
+        .filter_map(|kind| manifest.get(kind)?.as_array());
+    let mut named = tables.flatten().filter_map(|target| target.get("path")?.as_str());
+    ["src/bin", "tests", "examples", "benches"].into_iter().any(is_there)
+        || named.any(|named| fs::canonicalize(folder.join(named)).is_ok_and(|named| named == path))
+}
+
+/// `None` if Cargo would not compile the file. The book's own listings are read singly, so that
+/// each verdict rests on few files.
+pub fn around(path: &Path, text: &str) -> Result<Option<Around>, Error> {
+    let Ok(path) = fs::canonicalize(path) else { return Ok(None) };
+    let nearest = path.ancestors().skip(1).find(|folder| folder.join("Cargo.toml").is_file());
+    let Some((folder, manifest)) = nearest.and_then(|folder| Some((folder, manifest_in(folder)?)))
     else {
         return Ok(None);
     };
@@ -38,30 +73,39 @@ pub fn around(path: &Path, text: &str) -> Result<Option<(Vec<SourceFile>, Packag
     if setting("package", "name").is_none_or(|name| name.replace('-', "_") == LIBRARY_CRATE) {
         return Ok(None);
     }
+    let package = |wanted, is_whole| Package {
+        edition: Some(edition(&manifest, folder)),
+        is_whole,
+        features: features(&manifest, wanted),
+        renamed: renamed(&manifest),
+    };
+    if is_a_target(&path, folder, &manifest) && !path.ends_with("src/main.rs") {
+        return Ok(Some(Around { package: package(Vec::new(), false), files: None }));
+    }
     for root in [setting("lib", "path").unwrap_or("src/lib.rs"), "src/main.rs"] {
         let (name, root) = (root.rsplit('/').next().unwrap_or(root).to_owned(), folder.join(root));
-        let Ok(text) = read_text(&root) else { continue };
-        let (mut files, mut places) =
-            (vec![SourceFile { name, home: Home::Root, text }], vec![Some(root)]);
+        let Ok(root_text) = read_text(&root) else { continue };
+        let mut files = vec![SourceFile { name, home: Home::Root, text: root_text }];
+        let mut places = vec![Some(root)];
         modules::follow(&mut files, &mut places, &[])?;
         let is_it = |place: &Option<_>| {
             place.as_ref().and_then(|place| fs::canonicalize(place).ok()).as_ref() == Some(&path)
         };
         let Some(index) = places.iter().position(is_it) else { continue };
-        let inherited = manifest["package"].get("edition").is_some_and(Value::is_table);
-        let package = Package {
-            edition: Some(
-                setting("package", "edition")
-                    .unwrap_or(if inherited { "2021" } else { "2018" })
-                    .replace("2015", "2018"),
-            ),
-            features: features(&manifest, gates(&files, index)),
-            renamed: renamed(&manifest),
-        };
+        let is_whole = reaches_out(text);
+        let package = package(gates(&files, index), is_whole);
         bring_to_front(&mut files, index);
-        return Ok(Some((files, package)));
+        return Ok(Some(Around { package, files: is_whole.then_some(files) }));
     }
     Ok(None)
+}
+
+/// Whether a path starts with `crate` or `super`. Without one, no other module can be named.
+fn reaches_out(text: &str) -> bool {
+    let tokens = super::tokens::flatten(text.parse().unwrap_or_default());
+    tokens.windows(2).any(|pair| {
+        ["crate", "super"].contains(&&*pair[0].to_string()) && pair[1].to_string() == ":"
+    })
 }
 
 /// The features that the `mod`s on the way to a file ask for.

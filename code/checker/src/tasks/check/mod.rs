@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::long_run::LongRun;
 use super::{CompiledFile, Subject, Task, conduct};
+use crate::compile::EDITIONS;
 use crate::driver::Target;
 use crate::findings::{Conduct, Finding, Property, Report, Verdict};
 use crate::{Error, ErrorKind, MAX_THREADS, Source};
@@ -148,7 +149,7 @@ impl Verify {
             first.ok_or_else(|| Error::new(format!("a `cfg` leaves out `{}`", lock.name)))?;
         publish(&first);
         let (mut parts, mut skipped) = (vec![first], String::new());
-        for target in programs.iter().filter(|_| self.properties.contains(&Property::Assertions)) {
+        for target in programs {
             let why = match self.examine(file, target, STATES_BESIDE_A_LOCK, &|_| {}) {
                 Ok(None) => continue,
                 Ok(Some(mut part)) => {
@@ -259,10 +260,21 @@ impl Task for Verify {
     }
 
     fn answer(&self, file: &CompiledFile, so_far: &dyn Fn(&Report)) -> Result<Report, Error> {
-        match file.compiled.targets[0].shape {
+        let mut report = match file.compiled.targets[0].shape {
             Shape::Lock => self.lock_and_programs(file, so_far),
             Shape::Program | Shape::Main => self.programs(file, so_far),
+        }?;
+        // The edition decides when a temporary guard is dropped.
+        match (&file.source.package.edition, file.compiled.edition.as_str()) {
+            (Some(_), edition) => {
+                report.subject += &format!(" It is in edition {edition}, as its crate is.")
+            }
+            (None, edition) if edition != EDITIONS[0] => {
+                report.subject += &format!(" It was read as edition {edition}.")
+            }
+            (None, _) => {}
         }
+        Ok(report)
     }
 
     fn cut_short(

@@ -34,7 +34,6 @@ pub(super) fn verify(
     let [assertions, race_freedom, progress] =
         [Assertions, RaceFreedom, Progress].map(|property| examiner.finding(property));
     let progress = endless.filter(|_| progress.verdict != Verdict::Violated).unwrap_or(progress);
-    refuse_an_expected_panic(subject, &assertions)?;
     (draft.report.states, draft.report.threads) = (graph.len(), subject.automaton.threads_used());
     drop(graph);
     rehearse(&mut subject.automaton);
@@ -70,31 +69,4 @@ fn search(subject: &mut Subject, max_states: usize, clock: &Clock) -> (Graph, Op
     let max_states = if endless.is_some() { STATES_OF_AN_ENDLESS_PROGRAM } else { max_states };
     let plan = Plan { max_states, ..Plan::exact(Memory::Sc) };
     (Graph::search(&mut subject.automaton, plan, clock), endless)
-}
-
-/// A file that panics on purpose and then looks at the damage has not failed, but cannot be followed.
-fn refuse_an_expected_panic(subject: &Subject, assertions: &Finding) -> Result<(), Error> {
-    const SIGNS: [&str; 6] = [
-        "catch_unwind",
-        "is_poisoned",
-        "clear_poison",
-        "join().is_err",
-        "join().unwrap_err",
-        "join().expect_err",
-    ];
-    let source = &subject.names.source;
-    let text: String = source.text().split_whitespace().collect();
-    let place = assertions.schedule.trace.last().and_then(|step| step.place.as_ref());
-    match place
-        .filter(|place| place.file == source.files[0].name && place.source.contains("panic!("))
-    {
-        Some(place) if SIGNS.iter().any(|sign| text.contains(sign)) => Err(Error::unmodelled(
-            source,
-            0,
-            place.line as usize,
-            "going on after a panic",
-            "Test that part with `cargo test`, and check the rest without it",
-        )),
-        _ => Ok(()),
-    }
 }

@@ -128,7 +128,8 @@ pub fn judge_program(
     let OfAProgram { mut assertions, mut race_freedom, mut progress } = explored;
     let holds = |finding: &Finding| finding.verdict == Verdict::Holds;
     let (asserts, races) = (holds(&assertions), holds(&race_freedom) && automaton.can_race);
-    if is_all_seq_cst(automaton)
+    let hides_a_race = automaton.can_race && automaton.performs(learns_without_ordering);
+    if is_all_seq_cst(automaton) && !hides_a_race
         || has_one_atomic(automaton)
         || !(asserts || races || holds(&progress))
     {
@@ -163,6 +164,14 @@ pub fn judge_program(
     OfAProgram { assertions, race_freedom, progress }
 }
 
+/// Whether an operation on one of `std`'s primitives tells a thread something of another, and
+/// does not synchronise with it. A `try_lock` that fails does, and so does `Arc::strong_count`.
+fn learns_without_ordering(op: &Op) -> bool {
+    let only_looks =
+        op.operand | op.expected == 0 && op.words.length > 0 || op.ty == Type::Counts && !op.glued;
+    op.kind == Kind::Commit && only_looks && !op.order.acquires()
+}
+
 /// Whether coherence alone orders all that is not ordered by a lock that blocks.
 fn has_one_atomic(automaton: &Automaton) -> bool {
     let first = automaton
@@ -170,16 +179,10 @@ fn has_one_atomic(automaton: &Automaton) -> bool {
         .filter_map(|node| node.op())
         .find(|op| op.is_access())
         .map(|op| op.address);
-    // Such as a `try_lock` that fails, which learns something of another thread and orders nothing.
-    let gives_up = |op: &Op| {
-        let only_looks = op.operand | op.expected == 0 && op.words.length > 0
-            || op.ty == Type::Counts && !op.glued;
-        op.kind == Kind::Commit && only_looks && !op.order.acquires()
-    };
     let is_more = |op: &Op| {
         op.is_access() && Some(op.address) != first
             || matches!(op.kind, Kind::Park | Kind::ParkBriefly)
-            || gives_up(op)
+            || learns_without_ordering(op)
     };
     !automaton.can_race && !automaton.performs(is_more)
 }
