@@ -92,7 +92,7 @@ mkdir "$work/student" && cd "$work/student" && unzip -q "$course/week 1.zip" && 
 [ -z "$(find . -name 'solution*' -o -name wrong -o -name .git)" ] || fail "the hand-out has solutions"
 for solution in "$course"/code/exercises/*/solution.*; do
   # Its longest line that the course has nowhere but in solutions and wrong answers.
-  line=$(grep -rh '' "$course/code" "$course/book" --exclude='solution.*' --exclude-dir=wrong |
+  line=$(grep -rhI '' "$course/code" "$course/book" --exclude='solution.*' --exclude-dir=wrong |
     awk 'NR == FNR { known[$0]; next } !($0 in known) && length > length(best) { best = $0 } END { sub(/^ */, "", best); print best }' - "$solution")
   [ ${#line} -lt 40 ] || ! grep -rqF -- "$line" . || fail "the hand-out quotes $solution"
 done

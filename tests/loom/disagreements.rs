@@ -8,7 +8,7 @@ use mutex_book_checker::findings::{self, Property, Verdict};
 use mutex_book_checker::{Checker, Source, Verify};
 
 use crate::locks::{CROWDED, as_printed, in_parallel};
-use crate::model::{Failure, MODEL, Model, Spinning, StoreBySwap, test_at};
+use crate::model::{Failure, MODEL, Model, Spinning, StoreBySwap, test_at, test_of};
 use crate::places::Place;
 use crate::{attempts, compare_and_swap, fast_path, hardware, test_and_set, two_threads};
 
@@ -185,16 +185,27 @@ pub fn tests() -> Vec<libtest_mimic::Trial> {
         with_a_plain_store_loom_never_frees_test_and_set,
         with_no_limit_on_pauses_loom_lets_two_spinners_shut_out_the_holder,
         loom_can_forget_the_order_of_two_stores,
-        looms_lock_cannot_be_read_twice_by_one_thread,
-        loom_has_no_spurious_failures,
-        a_bound_on_preemptions_hides_a_livelock,
         a_yield_hides_a_waiter_that_gives_up,
         a_section_with_no_atomic_hides_the_gap_in_the_flag_lock,
         the_shims_fences_hide_a_relaxed_store_among_seq_cst_ones,
         stores_by_swap_hide_the_fault_of_one_fence,
-        the_shims_fences_hide_a_nap_that_never_ends,
     ];
-    tests
-        .map(|(name, test)| test_at(|| Place { page: "loom".to_owned(), line: 1 }, name, test))
-        .into()
+    let of_loom = tests
+        .map(|(name, test)| test_at(|| Place { page: "loom".to_owned(), line: 1 }, name, test));
+    // These listings have no other test under loom, so the tests belong to their chapters.
+    let of_listings = [
+        test_of(
+            "readers_writers/reads_twice.rs",
+            "cannot_be_modelled",
+            looms_lock_cannot_be_read_twice_by_one_thread,
+        ),
+        test_of("compare_and_swap/cas_trusts_value.rs", "is_missed", loom_has_no_spurious_failures),
+        test_of("attempts/polite.rs", "is_missed", a_bound_on_preemptions_hides_a_livelock),
+        test_of(
+            "hardware/peterson_naps.rs",
+            "is_missed",
+            the_shims_fences_hide_a_nap_that_never_ends,
+        ),
+    ];
+    of_loom.into_iter().chain(of_listings).collect()
 }
