@@ -40,7 +40,8 @@ pub enum Kind {
     Collect,
     /// Is told any number below the operand.
     Choose,
-    /// Takes a shared reference to plain memory, and is told the version of what is there.
+    /// Takes a shared reference to plain memory, and is told the version of what is there. If it is
+    /// a [`Mention`] that may write, the operand is 1.
     Borrow,
     /// Reads plain memory, and is told the version of what is there.
     Read,
@@ -186,17 +187,26 @@ pub enum Setting {
 /// How the message of a failure begins, if the code gives up without a panic.
 pub const GIVES_UP: &str = "the program ends with ";
 
-/// A variable that safe code may be about to use.
+/// Plain memory that safe code may be about to use.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct Mention {
-    /// The variable, or what it refers to if it `is_borrowed`.
     pub bytes: Bytes,
-    pub is_borrowed: bool,
-    /// The blocks that the bytes point into may be part of the value.
-    pub owns: bool,
-    /// A hash of its name, below 64.
+    /// It may write there, and not just read.
+    pub writes: bool,
+    pub certainty: Certainty,
+    /// A hash of the variable's name, below 64.
     pub name: u8,
+}
+
+/// Whether a [`Mention`] is an access. Only an access can be shown to race.
+#[repr(u8)]
+#[derive(Clone, Copy, PartialEq)]
+pub enum Certainty {
+    Possible,
+    /// It uses a reference, which is an access if the thread made that from a raw pointer.
+    IfKept,
+    Certain,
 }
 
 /// What has become of a channel's sender.
@@ -326,11 +336,9 @@ pub enum Request {
     Append(Op),
     /// Says that the thread is about to use plain memory.
     Touch(Bytes, Touch, Type, Site),
-    /// Announces the use of a reference that was taken earlier, and may have come from a cell.
-    Reuse(Bytes, Touch, Site),
-    /// The same for an iterator, given by its own bytes.
-    Iterate(Bytes, Site),
     Mention(Mention, Site),
+    /// The same for all that those bytes seem to point at, and whether they may own it.
+    MentionBehind(Mention, bool, Site),
     /// Replies with what the code is to take for this address.
     Address(usize),
     /// Says that the thread has finished writing a `Cell`.
@@ -350,6 +358,8 @@ pub enum Request {
 
     /// The thread has come to the loop whose record is at this address.
     Reach(usize, Site),
+    /// The same for a function that calls itself.
+    Call(usize, Site),
     /// A round of that loop begins, with its variables described by these words.
     Head(usize, Bytes, Coverage),
     /// That loop is about to ask its iterator for an item, or has just been given one.

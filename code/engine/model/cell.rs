@@ -259,6 +259,10 @@ impl<T: ?Sized> RefCell<T> {
         self.0.peek()
     }
 
+    pub fn as_ptr(&self) -> *mut T {
+        self.0.peek().as_ptr()
+    }
+
     #[track_caller]
     pub fn borrow(&self) -> Ref<'_, T> {
         self.open().borrow()

@@ -27,6 +27,12 @@ impl Loop {
         ask(&Request::Reach(self.address(), here()));
     }
 
+    /// The same for a function that is a loop in disguise, and that a tail call goes on with.
+    #[track_caller]
+    pub fn call(&self) {
+        ask(&Request::Call(self.address(), here()));
+    }
+
     /// Marks the head of a round.
     pub fn head(&self, mut variables: Walk) {
         if self.lent.get() {

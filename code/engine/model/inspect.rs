@@ -9,6 +9,7 @@ use std::ptr::NonNull;
 
 use crate::abi::{Bytes, Coverage, Named, Request, Setting};
 use crate::host::{ask, internally, is, is_narrated, version};
+use crate::mentions::Use;
 
 /// A description longer than this gives way to the thread's whole memory.
 const MOST_WORDS: usize = 1024;
@@ -118,9 +119,9 @@ impl Walk {
         }
     }
 
-    /// Leaves out a variable that only times a pause. One of a byte overflows soon enough to matter.
+    /// Leaves out a variable that only times a pause. A narrow one overflows soon enough to matter.
     pub fn count<T: Number>(&mut self, count: &T, name: &'static str) {
-        if size_of::<T>() == 1 { count.inspect(self) } else { self.leave_out(name) }
+        if size_of::<T>() < 4 { count.inspect(self) } else { self.leave_out(name) }
     }
 
     pub fn word(&mut self, word: u64) {
@@ -285,14 +286,16 @@ pub trait ViaBytes: Sized {
         format_args!("…")
     }
 
-    /// See `references`.
-    fn __reuse(self, _shape: bool) {}
-    fn __mention(self, _name: u8) {}
+    fn __mention(self, usage: Use<'_>);
 }
 
 impl<T: ?Sized> ViaBytes for &Probe<'_, T> {
     fn __visit(self, walk: &mut Walk) {
         walk.bytes(self.0);
+    }
+
+    fn __mention(self, usage: Use<'_>) {
+        usage.opaque(self.0);
     }
 }
 

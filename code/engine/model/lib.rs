@@ -17,11 +17,11 @@ pub mod collections;
 mod fold;
 mod host;
 mod inspect;
+mod mentions;
 mod outside;
 pub mod panic;
 mod plain;
 mod print;
-mod references;
 mod summaries;
 pub mod sync;
 pub mod thread;
@@ -37,9 +37,8 @@ pub mod model {
     pub use crate::fold::{Loop, has_drop};
     pub use crate::host::refuse;
     pub use crate::inspect::{Inspect, Probe, Walk};
-    pub use crate::plain::{
-        boxed, boxed_default, place, placed, read_by_owner, through, written_by_owner,
-    };
+    pub use crate::mentions::{Parts, Step, Usage, Use, then};
+    pub use crate::plain::{boxed, boxed_default, place, placed, shows_an_address, through};
     pub use crate::summaries::{Semaphore, WaitQueue};
     pub use crate::thread::local::{Destructor, OfAnyType};
     pub use crate::thread::spawn::spawn_unchecked;
@@ -65,7 +64,7 @@ pub mod prelude {
                 pub use std::prelude::$edition::*;
 
                 pub use crate::inspect::{ViaBytes as _, ViaInspect as _, ViaReference as _};
-                pub use crate::references::{ViaBorrow as _, ViaIterator as _, ViaOwner as _, ViaTarget as _};
+                pub use crate::mentions::{ViaExtent as _, ViaParts as _};
                 pub use crate::{dbg, eprint, eprintln, print, println, thread_local};
             }
         )*};

@@ -33,23 +33,6 @@ pub unsafe fn place<T: ?Sized>(place: *const T, how: Touch) -> *mut T {
     place.cast_mut()
 }
 
-/// Safe code reads a place to which there may be a raw pointer.
-#[track_caller]
-pub fn read_by_owner<T>(place: &T) -> &T {
-    touch(Bytes::of(place), Touch::Read, Type::Variable);
-    if std::mem::needs_drop::<T>() {
-        crate::references::mention(Bytes::of(place), false, true, 0);
-    }
-    place
-}
-
-/// Safe code assigns to such a place.
-#[track_caller]
-pub fn written_by_owner<T>(place: &mut T) -> &mut T {
-    touch(Bytes::of(place), Touch::Modify, Type::Variable);
-    place
-}
-
 pub trait RawPointer: Copy {
     type Target: ?Sized;
     fn raw(self) -> *const Self::Target;
@@ -91,6 +74,15 @@ pub fn through<P: RawPointer>(pointer: P, how: Touch) -> P {
 /// A pointer that has just been made, as it is in the layout of memory that is being tried.
 pub fn placed<P: RawPointer>(pointer: P) -> P {
     pointer.at(ask(&Request::Address(pointer.raw().expose_provenance())).value as usize)
+}
+
+/// Text that may have an address in it, which nothing can put in another order.
+#[track_caller]
+pub fn shows_an_address<T>(text: T) -> T {
+    if ask(&Request::Printing(0)).value == 0 {
+        ask(&Request::Incomplete(Bytes::of("every address that `{:p}` may show"), here()));
+    }
+    text
 }
 
 /// Stands in for `Box::new`.

@@ -1,4 +1,4 @@
-// exclusion=two_inside
+// exclusion=holds race_freedom=data_race
 use std::{
     cell::Cell,
     marker::PhantomData,
@@ -43,4 +43,17 @@ impl<T> Drop for Guard<'_, T> {
         self.0.depth.set(d);
         { self.0.owner.store(0, Release) }
     }
+}
+#[test]
+fn the_outer_guard_still_excludes() {
+    let lock = ReentrantMutex::new(Cell::new(0));
+    let add_two = || {
+        let outer = lock.lock();
+        lock.lock().set(outer.get() + 1);
+        outer.set(outer.get() + 1);
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(add_two);
+        add_two();
+    });
 }

@@ -46,3 +46,16 @@ impl<T> Drop for Guard<'_, T> {
         }
     }
 }
+#[test]
+fn the_outer_guard_still_excludes() {
+    let lock = ReentrantMutex::new(Cell::new(0));
+    let add_two = || {
+        let outer = lock.lock();
+        lock.lock().set(outer.get() + 1);
+        outer.set(outer.get() + 1);
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(add_two);
+        add_two();
+    });
+}

@@ -26,7 +26,7 @@ fn all(objects: usize) -> Vec<Layout> {
 }
 
 /// Revises the `report` on the real layout. `check` makes another, on the file's current layout.
-/// Unless all of them agree, each `holds` says that some orders were not tried.
+/// Unless all of them agree, each `holds` is taken back or hedged.
 pub fn revise(
     file: &CompiledFile,
     report: Report,
@@ -39,7 +39,15 @@ pub fn revise(
     }
     let mut hedged = report.clone();
     for finding in hedged.properties.values_mut().filter(|it| it.verdict == Verdict::Holds) {
-        finding.summary += " Not every order of its addresses was tried.";
+        // Only unsafe code has any other use for an address than to compare it.
+        match file.compiled.options.has_unsafe_code {
+            true => finding.summary += " Not every order of its addresses was tried.",
+            false => {
+                *finding = Finding::unknown(Reason::Stopped(format!(
+                    "it takes the addresses of {objects} objects, and not every order of those was tried"
+                )))
+            }
+        }
     }
     so_far(&hedged);
     let layouts = all(objects);

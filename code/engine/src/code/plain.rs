@@ -52,7 +52,7 @@ impl Op {
         Some((how, self.extent()))
     }
 
-    /// Whether it stands for a use of a variable that may read any part of it, or none.
+    /// Whether it stands for a use of a variable that may get at any part of the memory, or none.
     pub fn is_a_mention(&self) -> bool {
         self.kind == Kind::Borrow && self.ty == Type::Variable
     }
@@ -76,6 +76,9 @@ impl Op {
                 // A reference to a struct is no access to the cells in it.
                 (Use::Write, Use::Borrow) => writer.ty != Type::Cell && written.covers(used),
                 (Use::Write | Use::End, _) => written.overlaps(used),
+                (Use::Borrow, Use::Borrow | Use::Read) => {
+                    writer.operand == 1 && written.overlaps(used)
+                }
                 (Use::Atomic | Use::Borrow | Use::Read, _) => false,
             }
         };

@@ -47,7 +47,7 @@ pub struct LocalState {
     loops: Vec<Loop>,
     /// The steps since the heads of those loops, each with the digest that it had.
     steps: Vec<((Site, Kind, usize), Digest)>,
-    /// The next loop to be reached is this one going on, by recursion.
+    /// The next function to be called is this loop going on, by recursion.
     continued: Option<Loop>,
 }
 
@@ -65,7 +65,7 @@ impl LocalState {
         let base = self.digest.with(site.file.into()).with(place).mark(Mark::Reach);
         let new = Loop { record, site, base, before: base, steps: self.steps.len() };
         self.loops.retain(|other| other.record != record);
-        self.loops.push(self.continued.take().map_or(new, |old| Loop { record, ..old }));
+        self.loops.push(new);
     }
 
     fn find(&mut self, record: usize) -> &mut Loop {
@@ -97,8 +97,12 @@ impl LocalState {
         }
     }
 
-    pub fn is_continuing(&self) -> bool {
-        self.continued.is_some()
+    /// Whether the function with this record was called as the last act of one that it goes on with.
+    pub fn continues(&mut self, record: usize) -> bool {
+        let Some(old) = self.continued.take() else { return false };
+        self.loops.retain(|other| other.record != record);
+        self.loops.push(Loop { record, ..old });
+        true
     }
 
     pub fn tail_call(&mut self, record: usize) {

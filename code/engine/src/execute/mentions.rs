@@ -1,21 +1,20 @@
-//! Makes steps of safe code's uses of a variable, if another thread gets at it by a raw pointer.
+//! Makes steps of safe code's uses of memory that a raw pointer also gets at.
 //!
-//! A file with unsafe code mentions each variable that a statement may use, however it uses it.
-//! That costs no step, until some run shows a raw pointer and a mention, in different threads, on
+//! A file with unsafe code mentions the memory that each use of a variable can reach. If the thread
+//! has itself followed a raw pointer there, the variable holds a reference that it has kept, and the
+//! mention is a step. Any other costs nothing, until some run shows another thread's raw pointer on
 //! the same memory. The work then starts again, with a step for each mention of that name.
 //!
-//! What such a use writes is seen through a window, and races like any write. What it reads is not
-//! known, so a write that it *may* race with makes the verdict unknown.
+//! A mention that is certainly an access races like any other. So does what a mention is seen to
+//! write. A conflict with one that is only possible makes the verdict unknown.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::heap::Block;
-use super::objects::{Tag, VALUE_OFFSET};
 use super::requests::Served;
 use super::windows::plain;
 use super::{Detail, Executor};
-use crate::abi::{Bytes, Kind, Mention, Site, Touch, Type};
+use crate::abi::{Bytes, Certainty, Kind, Mention, Site, Touch, Type};
 use crate::code::Pause;
 
 /// The name for a use that has none in the text.
@@ -31,13 +30,6 @@ pub struct Exposure {
 
 fn meet(one: &(Bytes, usize), other: &(Bytes, usize)) -> bool {
     one.1 != other.1 && one.0.overlaps(other.0)
-}
-
-/// Whether it has plain bytes that no lock guards.
-fn is_exposed(bytes: Bytes) -> bool {
-    let mut tags = bytes.words().filter_map(|word| Tag::at(bytes.address + word.0));
-    let atomics = tags.try_fold(0, |count, tag| tag.is_atomic().then_some(count + 1));
-    atomics.is_some_and(|count| bytes.length > count * 2 * VALUE_OFFSET)
 }
 
 impl Executor {
@@ -56,25 +48,38 @@ impl Executor {
         self.require(Detail { variables, ..self.detail })
     }
 
-    pub(super) fn mention(&mut self, slot: usize, mention: Mention, site: Site) -> Served {
-        let (bytes, name) = (mention.bytes, 1 << mention.name);
-        // A reference that came from a raw pointer is the affair of `reuse`.
-        if self.in_setup || mention.is_borrowed && self.has_pointed_at(slot, bytes) {
-            return Ok(0);
+    /// Comes to the first of `mentions` that is a step. The rest are kept for `next_mention`.
+    pub(super) fn mention(&mut self, slot: usize, mentions: Vec<Mention>, site: Site) -> Served {
+        self.threads[slot].mentioned = if self.in_setup { Vec::new() } else { mentions };
+        self.next_mention(slot, site)
+    }
+
+    pub(super) fn next_mention(&mut self, slot: usize, site: Site) -> Served {
+        while let Some(mention @ Mention { bytes, name, .. }) = self.threads[slot].mentioned.pop() {
+            let (access, doubt) = match mention.writes {
+                true => (Touch::Modify, Touch::Lend),
+                false => (Touch::Read, Touch::Borrow),
+            };
+            // What holds an atomic or a lock is shared by design, and is used through those.
+            if bytes.has_tags() {
+                continue;
+            } else if self.has_pointed_at(slot, bytes) {
+                let is_sure = mention.certainty != Certainty::Possible;
+                self.reuse(slot, bytes, if is_sure { access } else { doubt }, site)?
+            } else if self.detail.variables & 1 << name != 0 {
+                let how = if mention.certainty == Certainty::Certain { access } else { doubt };
+                self.touch(slot, bytes, how, Type::Variable, site)?
+            } else {
+                self.note_mention(slot, bytes, 1 << name)?
+            };
         }
-        let mut parts = if mention.owns { self.with_all_it_owns(bytes) } else { vec![bytes] };
-        parts.retain(|&part| is_exposed(part));
-        if self.detail.variables & name != 0 {
-            self.threads[slot].mentioned = parts;
-            return self.next_mention(slot, site);
-        }
-        parts.into_iter().try_fold(0, |_, part| self.note_mention(slot, part, name))
+        Ok(0)
     }
 
     /// Whoever has a lock may use its data.
     pub(super) fn mention_held(&mut self, slot: usize, bytes: Bytes) -> Served {
-        let mention = Mention { bytes, is_borrowed: false, owns: false, name: UNNAMED };
-        self.mention(slot, mention, self.threads[slot].last_site)
+        let data = Mention { bytes, writes: true, certainty: Certainty::Possible, name: UNNAMED };
+        self.mention(slot, vec![data], self.threads[slot].last_site)
     }
 
     /// Safe code frees a block.
@@ -87,17 +92,33 @@ impl Executor {
         Ok(0)
     }
 
-    /// An atomic or a lock may point at what is not its holder's to use, so nothing is sought beside one.
-    fn with_all_it_owns(&self, bytes: Bytes) -> Vec<Bytes> {
-        let mut parts = IndexSet::<_, FxBuildHasher>::from_iter([bytes]);
-        for index in 0.. {
-            let Some(&part) = parts.get_index(index) else { break };
-            if !part.has_tags() {
-                let blocks = part.words().filter_map(|word| self.heap.block(word.1 as usize));
-                parts.extend(blocks.map(Block::data));
+    /// All that a value of unknown parts may lead to. One that `owns` nothing, such as an iterator,
+    /// leads only onwards from where it points.
+    pub(super) fn behind(&self, slot: usize, mention: Mention, owns: bool) -> Vec<Mention> {
+        let (mut found, mut scanned) =
+            (IndexSet::<_, FxBuildHasher>::default(), vec![mention.bytes]);
+        while let Some(bytes) = scanned.pop() {
+            let words = bytes.words().filter(|_| !bytes.has_tags());
+            let mut words = words.map(|word| word.1 as usize).peekable();
+            while let Some(address) = words.next() {
+                let (first, stack) = (Bytes { address, length: 1 }, self.stack_owner(address));
+                if let Some(block) = self.heap.block(address) {
+                    let part =
+                        if owns { block.data() } else { (address..block.bytes.range().end).into() };
+                    scanned.extend(found.insert(part).then_some(part));
+                } else if stack.is_some() || self.has_pointed_at(slot, first) {
+                    // An iterator over a slice holds its two ends.
+                    let is_the_end = |&end: &usize| {
+                        end >= address && stack.is_some() && self.stack_owner(end) == stack
+                    };
+                    found.insert(
+                        words.next_if(is_the_end).map_or(first, |end| (address..end).into()),
+                    );
+                }
             }
         }
-        Vec::from_iter(parts)
+        found.retain(|part| part.length > 0);
+        found.into_iter().map(|bytes| Mention { bytes, ..mention }).collect()
     }
 
     fn note_mention(&mut self, slot: usize, part: Bytes, name: u64) -> Served {
@@ -108,11 +129,5 @@ impl Executor {
             self.require(Detail { variables: self.detail.variables | name, ..self.detail })?;
         }
         Ok(0)
-    }
-
-    /// The step for the next part of the variable that was last mentioned, if any is left.
-    pub(super) fn next_mention(&mut self, slot: usize, site: Site) -> Served {
-        let part = self.threads[slot].mentioned.pop();
-        part.map_or(Ok(0), |part| self.touch(slot, part, Touch::Lend, Type::Variable, site))
     }
 }

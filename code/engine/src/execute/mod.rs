@@ -36,7 +36,7 @@ pub use labels::Labels;
 pub use layout::Layout;
 pub use lone_run::LoneRun;
 
-use crate::abi::{Bytes, Call, Entry, Kind, Op, Reply, Site, Touch, Type};
+use crate::abi::{Bytes, Call, Entry, Kind, Mention, Op, Reply, Site, Touch, Type};
 use crate::code::Phase;
 use crate::code::{Code, Digest, EntryMethod, Pause, Refusal, Shape, Stop};
 use fiber::Fiber;
@@ -141,8 +141,8 @@ struct Thread {
     node_site: Option<Site>,
     /// How many prints it is in the middle of.
     printing: i32,
-    /// The parts of a variable that are still to have their steps.
-    mentioned: Vec<Bytes>,
+    /// What has been mentioned, and is still to have its steps.
+    mentioned: Vec<Mention>,
 }
 
 impl Thread {
@@ -407,11 +407,10 @@ impl Code for Executor {
         }
         match self.threads[slot].pending {
             _ if self.options.direct => {}
-            Pending::Touch(_, Touch::Read, Type::Owned | Type::Variable, _) => {}
+            Pending::Touch(_, Touch::Read | Touch::Borrow, Type::Owned | Type::Variable, _) => {}
             Pending::Touch(bytes, Touch::Lend, Type::Variable, site) => {
-                self.open_window(slot, bytes, None, Type::Variable, site);
-                if let Err(pause) = self.next_mention(slot, site) {
-                    return self.stop(slot, pause);
+                if !self.threads[slot].windows.iter().any(|open| open.bytes.covers(bytes)) {
+                    self.open_window(slot, bytes, None, Type::Variable, site);
                 }
             }
             Pending::Touch(bytes, how, Type::Variable, site) => {
@@ -429,8 +428,11 @@ impl Code for Executor {
             }
             Pending::Op(_) | Pending::Enter | Pending::Leave => {}
         }
-        let request = self.fibers[slot].resume(reply);
-        let pause = self.serve(slot, request);
+        let pause =
+            self.next_mention(slot, self.threads[slot].last_site).err().unwrap_or_else(|| {
+                let request = self.fibers[slot].resume(reply);
+                self.serve(slot, request)
+            });
         self.stop(slot, pause)
     }
 

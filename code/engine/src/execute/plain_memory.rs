@@ -52,7 +52,7 @@ impl Executor {
         // Without unsafe code no two threads can reach the same cell at once.
         let op = Op {
             glued: !self.options.has_unsafe_code,
-            operand: (how == Touch::Overwrite).into(),
+            operand: (how == Touch::Overwrite || (how, ty) == (Touch::Lend, Type::Variable)).into(),
             ..plain(kind, bytes, ty, site)
         };
         let step = self.step(slot, op);

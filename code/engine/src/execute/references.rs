@@ -59,7 +59,7 @@ impl Executor {
 
     pub(super) fn reuse(&mut self, slot: usize, bytes: Bytes, how: Touch, site: Site) -> Served {
         let Thread { just_touched, owned, .. } = &self.threads[slot];
-        if bytes.length == 0 || just_touched.iter().any(|touched| touched.covers(bytes)) {
+        if just_touched.iter().any(|touched| touched.covers(bytes)) {
             return Ok(0);
         }
         let was_had = self.threads[slot].has_had(bytes);
@@ -70,8 +70,7 @@ impl Executor {
         });
         let (bytes, how, ty) = match (owner, how) {
             (None, _) if !was_had => return Ok(0),
-            // A reference to something with atomics in it is usually kept only to reach those.
-            _ if bytes.has_tags() => return Ok(0),
+            (_, Touch::Borrow | Touch::Lend) => (bytes, how, Type::Variable),
             (None, _) => (bytes, how, Type::Plain),
             // Reads of a cell's own buffer cannot be seen, so whoever has the cell is taken to make them.
             (Some((cell, true)), Touch::Modify) if !was_had => (cell, how, Type::Plain),
@@ -79,22 +78,6 @@ impl Executor {
             (Some(_), _) => (bytes, Touch::Read, Type::Owned),
         };
         self.touch(slot, bytes, how, ty, site)
-    }
-
-    /// The same for an iterator, which holds the two ends of what it has yet to yield.
-    pub(super) fn reuse_between_ends(
-        &mut self,
-        slot: usize,
-        iterator: Bytes,
-        site: Site,
-    ) -> Served {
-        let words: Vec<_> = iterator.words().map(|word| word.1 as usize).collect();
-        for ends in
-            words.windows(2).filter(|ends| ends[0] < ends[1] && ends[1] <= isize::MAX as usize)
-        {
-            self.reuse(slot, (ends[0]..ends[1]).into(), Touch::Borrow, site)?;
-        }
-        Ok(0)
     }
 
     /// Copies the blocks that `cell` owns. With the site of a write, first announces what has changed.

@@ -45,9 +45,10 @@ impl Executor {
             }
             Request::Append(op) => self.append(slot, op)?,
             Request::Touch(bytes, how, ty, site) => return self.touch(slot, bytes, how, ty, site),
-            Request::Reuse(bytes, how, site) => return self.reuse(slot, bytes, how, site),
-            Request::Iterate(bytes, site) => return self.reuse_between_ends(slot, bytes, site),
-            Request::Mention(mention, site) => return self.mention(slot, mention, site),
+            Request::Mention(mention, site) => return self.mention(slot, vec![mention], site),
+            Request::MentionBehind(mention, owns, site) => {
+                return self.mention(slot, self.behind(slot, mention, owns), site);
+            }
             Request::Address(address) => return Ok(self.placed(address) as u64),
             Request::Written(bytes) => {
                 self.flush(slot, Some(bytes));
@@ -94,7 +95,9 @@ impl Executor {
                 self.step(slot, Op::bare(Kind::Survey, site))?;
             }
             Request::Sleep(_) => {}
-            Request::Reach(_, site) if self.options.direct => thread.loop_site = site,
+            Request::Reach(_, site) | Request::Call(_, site) if self.options.direct => {
+                thread.loop_site = site
+            }
             Request::Head(..) if self.options.direct => {
                 thread.idle_rounds += 1;
                 if thread.idle_rounds > 10 * MAX_IDLE_ROUNDS {
@@ -102,9 +105,10 @@ impl Executor {
                 }
             }
             Request::TailCall(_) if self.options.direct => {}
-            Request::Reach(record, site) => {
+            Request::Call(record, _) if thread.local.continues(record) => {}
+            Request::Reach(record, site) | Request::Call(record, site) => {
                 // An unmarked loop may take all its steps inside a marked one.
-                if !self.in_setup && !thread.local.is_continuing() {
+                if !self.in_setup {
                     self.fold_if_repeated(
                         slot,
                         &Op { address: record, ..Op::bare(Kind::Survey, site) },

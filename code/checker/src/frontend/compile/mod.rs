@@ -129,7 +129,7 @@ impl<'a> Compiler<'a> {
         if targets.iter().any(|target| target.is_a_test) {
             settings.flags.push("--cfg=test".into());
         }
-        if targets.iter().any(|target| target.shape == Shape::Main) && facts.mentions(&["loom"]) {
+        if targets.iter().any(|target| target.shape == Shape::Main) {
             settings.flags.push("--cfg=loom".into());
         }
         if source.summarised && targets.iter().all(|target| target.shape != Shape::Lock) {

@@ -55,8 +55,8 @@ pub fn is_classic(own: &[Placed<'_>]) -> bool {
 
 /// The types of the first file that have one of the documented shapes of a lock.
 ///
-/// `acquire` and `enter` also belong to semaphores and gauges. They count only if the file has no
-/// program to say what is meant, and the type is made with no number that might be its permits.
+/// One that is entered only by `acquire`, `enter` or `with` counts if the file has no program to say
+/// what is meant.
 pub fn find_all<'a>(items: &[Placed<'a>], threads: usize, has_programs: bool) -> Vec<LockApi<'a>> {
     let name = |placed: &Placed<'_>| match placed.item {
         Item::Struct(item) if placed.file == 0 && !placed.for_tests => Some(item.ident.to_string()),
@@ -64,10 +64,7 @@ pub fn find_all<'a>(items: &[Placed<'a>], threads: usize, has_programs: bool) ->
     };
     let is_documented = |lock: &LockApi<'_>| {
         lock.entries.iter().any(|entry| {
-            let says = |words: &[&str]| entry.method.split('_').any(|word| words.contains(&word));
-            let may_count = lock.construction.contains("__me") && !entry.call.contains("__me");
-            says(&["lock", "locked", "write", "wlock", "wrlock"])
-                || says(&["acquire", "enter", "with"]) && !has_programs && !may_count
+            entry.locks() || entry.says(&["acquire", "enter", "with"]) && !has_programs
         })
     };
     let locks = items.iter().filter_map(name).filter_map(|name| find(&name, items, threads).ok());
@@ -128,17 +125,16 @@ pub fn find<'a>(
     if entries.iter().all(|(_, entry)| entry.mode.shared) {
         return Err("it has no way in that also has a way out");
     }
-    let permits = if name.contains("Sem") { "1" } else { "__me" };
     let construction =
-        construction(real, &ty, permits, items).ok_or("it has no `new`, `INIT` or `Default`")?;
-    let undriven = undriven(real, &entries, items);
-    // This is one of the documented shapes, and the report says that it was used.
-    if ["Reentrant", "Recursive"].iter().any(|word| name.contains(word)) {
-        let method = entries[0].0;
-        let again = entry_by(&method, &methods, &ty, items)
-            .filter(|it| it.node.is_none() && !matches!(it.exit, WayOut::Returns));
-        entries.extend(again.map(|entry| (method, Entry { nests: true, ..entry })));
+        construction(real, &ty, items).ok_or("it has no `new`, `INIT` or `Default`")?;
+    // `acquire` and `enter` also belong to semaphores and gauges.
+    let may_count = |entry: &Entry| {
+        !entry.locks() && construction.contains("__me") && !entry.call.contains("__me")
+    };
+    if entries.iter().all(|entry| may_count(&entry.1)) {
+        return Err("it is made with a number, which may be how many threads it lets in");
     }
+    let undriven = undriven(real, &entries, items);
     Ok(LockApi {
         undriven,
         name: name.to_owned(),

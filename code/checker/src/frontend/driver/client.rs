@@ -65,7 +65,6 @@ pub fn classic(own: &[Placed<'_>], at: usize, edits: &mut Edits) -> Target {
         call: "{ let _ = __lock.acquire(__me); }".into(),
         wrapped: false,
         exit: WayOut::Call("__lock.release(__me)".into(), "release".into()),
-        nests: false,
     };
     Client { own, module: None, at, ty: "Lock", construction: "Lock::new(__me)" }.write(
         &target,
@@ -78,7 +77,6 @@ pub fn classic(own: &[Placed<'_>], at: usize, edits: &mut Edits) -> Target {
 pub fn lock(lock: &LockApi<'_>, own: &[Placed<'_>], at: usize, edits: &mut Edits) -> Target {
     let has_readers = lock.entries.iter().any(|entry| entry.mode.shared);
     let entry = |entry: &Entry| match &entry.exit {
-        _ if entry.nests => format!("`{}` twice over", entry.method),
         WayOut::Returns => format!("`{}` with a closure", entry.method),
         WayOut::Guard => format!("`{}` with a guard", entry.method),
         WayOut::Call(_, exit) => format!("`{}` then `{exit}`", entry.method),
@@ -140,7 +138,6 @@ fn round(entry: &Entry) -> String {
         WayOut::Guard => (&entry.call, "::std::mem::drop(__proof)"),
         WayOut::Call(leave, _) => (&entry.call, leave.as_str()),
     };
-    let start = text.len();
     _ = match (entry.wrapped, entry.mode.tries) {
         (_, true) => write!(
             text,
@@ -152,9 +149,6 @@ fn round(entry: &Entry) -> String {
         ),
         (false, false) => write!(text, "let mut __proof = {call};"),
     };
-    if entry.nests {
-        text += &format!("{{ {} let _ = {leave}; }}", &text[start..]);
-    }
     format!(
         "{text} {{ let mut __walk = ::std::model::Walk::digesting(); {kept} __round.head(__walk); }} \
          ::std::model::critical_section(); let _ = {leave};"

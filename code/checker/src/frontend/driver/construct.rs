@@ -50,8 +50,8 @@ pub fn instantiate(
     format!("{name}<{}>", arguments.collect::<Vec<_>>().join(", "))
 }
 
-/// An expression that makes a `ty`. Each integer that it takes is `number`.
-pub fn construction(name: &str, ty: &str, number: &str, items: &[Placed<'_>]) -> Option<String> {
+/// An expression that makes a `ty`. Each integer that it takes is the number of threads.
+pub fn construction(name: &str, ty: &str, items: &[Placed<'_>]) -> Option<String> {
     let makes = |method: &&Method<'_>| {
         method.signature.receiver().is_none()
             && matches!(&method.signature.output, ReturnType::Type(_, made) if ["Self", name].contains(&name_of_type(made).as_str()))
@@ -59,7 +59,7 @@ pub fn construction(name: &str, ty: &str, number: &str, items: &[Placed<'_>]) ->
     let methods = methods(name, items);
     let call = |method: &Method<'_>| {
         let argument = |parameter: &syn::PatType| match is_integer(&parameter.ty) {
-            true => format!("{number} as _"),
+            true => "__me as _".to_owned(),
             false => "::std::default::Default::default()".to_owned(),
         };
         format!(

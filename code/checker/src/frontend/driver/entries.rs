@@ -17,8 +17,17 @@ pub struct Entry {
     /// The result is an `Option`, a `Result` or a `bool` around the proof.
     pub wrapped: bool,
     pub exit: WayOut,
-    /// The holder enters and leaves once more, before its critical section.
-    pub nests: bool,
+}
+
+impl Entry {
+    pub fn says(&self, words: &[&str]) -> bool {
+        self.method.split('_').any(|word| words.contains(&word))
+    }
+
+    /// Whether only a lock would have a method of this name.
+    pub fn locks(&self) -> bool {
+        self.says(&["lock", "locked", "write", "wlock", "wrlock"])
+    }
 }
 
 pub enum WayOut {
@@ -47,7 +56,7 @@ pub fn entry_by(
             "__me as _".to_owned()
         } else {
             let name = name_of_type(&parameter.ty);
-            node = Some(construction(&name, &name, "__me", items)?);
+            node = Some(construction(&name, &name, items)?);
             if matches!(*parameter.ty, Type::Path(_)) { "__node" } else { "&mut __node" }.to_owned()
         });
     }
@@ -98,7 +107,6 @@ pub fn entry_by(
         call: format!("{}({})", entry.path(ty), arguments.join(", ")),
         wrapped,
         exit,
-        nests: false,
     })
 }
 

@@ -4,8 +4,10 @@
 //! thread does to shared memory. Leaving it out of the local state keeps a back-off loop finite.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use quote::ToTokens;
+use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{BinOp, Block, Expr, Pat, Stmt};
 
@@ -35,46 +37,62 @@ pub fn assignment(expr: &Expr) -> Option<(&Expr, &Expr)> {
     }
 }
 
-/// Whether an operator can panic while its operands are still small: by dividing by zero, by
-/// shifting too far, or by going below zero.
-fn can_soon_panic(expr: &Expr, compared: &HashSet<String>) -> bool {
-    use BinOp::*;
-    let Expr::Binary(binary) = expr else { return false };
-    let varies = !matches!(*binary.right, Expr::Lit(_))
-        && binary.right.to_token_stream().to_string().contains(char::is_lowercase);
-    let amount = binary.right.to_token_stream().to_string();
-    let capped = amount.contains("min (") || compared.contains(&amount);
-    match binary.op {
-        Sub(_) | SubAssign(_) => true,
-        Div(_) | DivAssign(_) | Rem(_) | RemAssign(_) => varies,
-        Shl(_) | ShlAssign(_) | Shr(_) | ShrAssign(_) => varies && !capped,
-        _ => false,
-    }
+/// The methods of `std`'s numbers that a pause may be worked out with.
+pub const ARITHMETIC: [&str; 12] = [
+    "min",
+    "max",
+    "pow",
+    "is_multiple_of",
+    "saturating_add",
+    "saturating_sub",
+    "saturating_mul",
+    "saturating_pow",
+    "wrapping_add",
+    "wrapping_sub",
+    "wrapping_mul",
+    "wrapping_shl",
+];
+/// No type that is left out overflows when it is shifted by less than this.
+const LONGEST_SHIFT: u64 = 32;
+
+/// Whether a counter of this type overflows soon enough to matter.
+pub fn is_narrow(ty: &str) -> bool {
+    ["u8", "i8", "u16", "i16"].contains(&ty)
+}
+
+/// Whether this is a range such as `0..`, of a type that does not soon overflow.
+pub fn is_an_endless_range(expr: &Expr) -> bool {
+    let Expr::Range(syn::ExprRange { start: Some(start), end: None, .. }) = expr else {
+        return false;
+    };
+    matches!(&**start, Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(first), .. }) if !is_narrow(first.suffix()))
+}
+
+pub fn literal(expr: &Expr) -> Option<u64> {
+    let Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) = expr else { return None };
+    number.base10_parse().ok()
 }
 
 /// The back-off variables of one function.
-#[derive(Default)]
-pub struct Backoff {
+pub struct Backoff<'a> {
+    facts: &'a FileFacts,
     variables: HashSet<String>,
     /// The names that the function uses other than for pausing.
     used: HashSet<String>,
-    /// See [`FileFacts`].
-    own_names: HashSet<String>,
-    pausers: HashSet<String>,
-    /// What an `if` keeps below some limit.
-    compared: HashSet<String>,
+    /// Each place that an `if` keeps short enough to shift by, and the branch in which it does.
+    short: Vec<(Expr, Range<usize>)>,
     /// The function is a method of a struct whose fields are all back-off variables.
     self_is_backoff: bool,
 }
 
-impl Backoff {
-    pub fn of(body: &Block, facts: &FileFacts, self_is_backoff: bool) -> Self {
-        let mut backoff = Self {
-            own_names: facts.own_names.clone(),
-            pausers: facts.pausers.clone(),
-            self_is_backoff,
-            ..Self::default()
-        };
+impl<'a> Backoff<'a> {
+    pub fn none(facts: &'a FileFacts) -> Self {
+        let (variables, used, short) = Default::default();
+        Self { facts, variables, used, short, self_is_backoff: false }
+    }
+
+    pub fn of(body: &Block, facts: &'a FileFacts, self_is_backoff: bool) -> Self {
+        let mut backoff = Self { self_is_backoff, ..Self::none(facts) };
         backoff.visit_block(body);
         backoff.variables = backoff.survey(body).declared;
         loop {
@@ -102,7 +120,7 @@ impl Backoff {
             Pat::Ident(name) => !self.used.contains(&name.ident.to_string()),
             other => matches!(other, Pat::Wild(_)),
         };
-        unused && matches!(&*each.expr, Expr::Range(range) if range.end.is_none())
+        unused && is_an_endless_range(&each.expr)
     }
 
     pub fn block_only_pauses(&self, block: &Block) -> bool {
@@ -117,12 +135,51 @@ impl Backoff {
         })
     }
 
-    /// Whether a macro does nothing but print variables.
+    /// Whether a macro does nothing but print variables, and runs none of the file's code for that.
     pub fn only_prints(&self, call: &syn::Macro) -> bool {
-        ["print", "println", "eprint", "eprintln", "dbg"]
-            .iter()
-            .any(|name| call.path.is_ident(name) && !self.own_names.contains(*name))
+        let is_it = |name: &&str| call.path.is_ident(name) && !self.facts.macros.contains(*name);
+        ["print", "println", "eprint", "eprintln", "dbg"].iter().any(is_it)
+            && !self.facts.functions.contains("fmt")
             && arguments(call).is_some_and(|all| all.iter().all(|one| self.is_arithmetic(one)))
+    }
+
+    /// The value of a literal, or of a constant that is one.
+    fn number(&self, expr: &Expr) -> Option<u64> {
+        literal(expr).or_else(|| *self.facts.constants.get(&expr.to_token_stream().to_string())?)
+    }
+
+    fn is_short(&self, amount: &Expr) -> bool {
+        let is_kept_so = |(place, branch): &(Expr, Range<usize>)| {
+            place == amount && branch.contains(&amount.span().byte_range().start)
+        };
+        match amount {
+            Expr::Paren(inner) => self.is_short(&inner.expr),
+            Expr::MethodCall(call) if call.method == "min" => {
+                call.args.iter().chain([&*call.receiver]).any(|it| self.is_short(it))
+            }
+            Expr::Call(call) if self.calls(call, &["min"]) => {
+                call.args.iter().any(|it| self.is_short(it))
+            }
+            _ => {
+                self.number(amount).is_some_and(|it| it < LONGEST_SHIFT)
+                    || self.short.iter().any(is_kept_so)
+            }
+        }
+    }
+
+    /// Whether an operator can panic while its operands are still small: by dividing by zero, by
+    /// shifting too far, or by going below zero.
+    fn can_soon_panic(&self, expr: &Expr) -> bool {
+        use BinOp::*;
+        let Expr::Binary(both) = expr else { return false };
+        match both.op {
+            Sub(_) | SubAssign(_) => true,
+            Div(_) | DivAssign(_) | Rem(_) | RemAssign(_) => {
+                self.number(&both.right).is_none_or(|it| it == 0)
+            }
+            Shl(_) | ShlAssign(_) | Shr(_) | ShrAssign(_) => !self.is_short(&both.right),
+            _ => false,
+        }
     }
 
     fn is_bounded_range(&self, expr: &Expr) -> bool {
@@ -142,10 +199,12 @@ impl Backoff {
             let place = place.to_token_stream().to_string();
             return (self.covers(&place) || self.self_is_backoff && place.starts_with("self ."))
                 && self.is_arithmetic(value)
-                && !can_soon_panic(expr, &self.compared);
+                && !self.can_soon_panic(expr);
         }
         match expr {
-            Expr::Call(call) if self.pausers.contains(&call.func.to_token_stream().to_string()) => {
+            Expr::Call(call)
+                if self.facts.pausers.contains(&call.func.to_token_stream().to_string()) =>
+            {
                 call.args.iter().all(|argument| self.is_arithmetic(argument))
             }
             Expr::Call(call) => self.calls(call, &["spin_loop", "yield_now", "sleep"]),
@@ -166,13 +225,16 @@ impl Backoff {
         }
     }
 
-    fn is_std(&self, name: &syn::Ident, known: &[&str]) -> bool {
-        known.iter().any(|known| name == known) && !self.own_names.contains(&name.to_string())
-    }
-
+    /// Whether this calls one of `std`'s functions. A path settles that, if the name alone does not.
     fn calls(&self, call: &syn::ExprCall, names: &[&str]) -> bool {
         let Expr::Path(function) = &*call.func else { return false };
-        function.path.segments.last().is_some_and(|last| self.is_std(&last.ident, names))
+        let path = Vec::from_iter(function.path.segments.iter().map(|it| it.ident.to_string()));
+        let is_own = |name: &String| {
+            self.facts.own_names.contains(name)
+                || ["self", "Self", "super", "crate"].contains(&&**name)
+        };
+        path.last()
+            .is_some_and(|last| names.contains(&&**last) && !(is_own(last) && is_own(&path[0])))
             && call.args.iter().all(|argument| self.is_arithmetic(argument))
     }
 
@@ -182,32 +244,17 @@ impl Backoff {
             Expr::Paren(inner) => self.is_arithmetic(&inner.expr),
             Expr::Field(field) => self.self_is_backoff && self.is_arithmetic(&field.base),
             Expr::Cast(cast) => self.is_arithmetic(&cast.expr),
-            Expr::Binary(binary)
-                if assignment(expr).is_none() && !can_soon_panic(expr, &self.compared) =>
-            {
+            Expr::Binary(binary) if assignment(expr).is_none() && !self.can_soon_panic(expr) => {
                 self.is_arithmetic(&binary.left) && self.is_arithmetic(&binary.right)
             }
             Expr::Call(call) => {
                 self.calls(call, &["min", "max", "from_nanos", "from_micros", "from_millis"])
             }
             Expr::MethodCall(call) => {
-                self.is_std(
-                    &call.method,
-                    &[
-                        "min",
-                        "max",
-                        "pow",
-                        "is_multiple_of",
-                        "saturating_add",
-                        "saturating_sub",
-                        "saturating_mul",
-                        "saturating_pow",
-                        "wrapping_add",
-                        "wrapping_sub",
-                        "wrapping_mul",
-                        "wrapping_shl",
-                    ],
-                ) && self.is_arithmetic(&call.receiver)
+                ARITHMETIC
+                    .iter()
+                    .any(|name| call.method == name && !self.facts.functions.contains(*name))
+                    && self.is_arithmetic(&call.receiver)
                     && call.args.iter().all(|argument| self.is_arithmetic(argument))
             }
             _ => false,
@@ -215,12 +262,17 @@ impl Backoff {
     }
 }
 
-impl<'ast> Visit<'ast> for Backoff {
+impl<'ast> Visit<'ast> for Backoff<'_> {
     fn visit_expr_if(&mut self, branch: &'ast syn::ExprIf) {
         if let Expr::Binary(test) = &*branch.cond
-            && matches!(test.op, BinOp::Lt(_) | BinOp::Le(_))
+            && self.is_short(&test.right)
         {
-            self.compared.insert(test.left.to_token_stream().to_string());
+            let below = match test.op {
+                BinOp::Lt(_) | BinOp::Le(_) => Some(branch.then_branch.span()),
+                BinOp::Gt(_) | BinOp::Ge(_) => branch.else_branch.as_ref().map(|it| it.1.span()),
+                _ => None,
+            };
+            self.short.extend(below.map(|span| ((*test.left).clone(), span.byte_range())));
         }
         visit::visit_expr_if(self, branch);
     }
@@ -228,7 +280,7 @@ impl<'ast> Visit<'ast> for Backoff {
 
 /// The `let mut` variables of a body, and the names that it uses other than for pausing.
 struct Survey<'a> {
-    backoff: &'a Backoff,
+    backoff: &'a Backoff<'a>,
     declared: HashSet<String>,
     used: HashSet<String>,
 }
@@ -241,11 +293,13 @@ impl<'ast> Visit<'ast> for Survey<'_> {
                 let pattern =
                     if let Pat::Type(typed) = &local.pat { &typed.pat } else { &local.pat };
                 // Starting from a literal or a constant rules out types whose drop has effects.
-                let plain = local.init.as_ref().is_some_and(|init| match &*init.expr {
-                    Expr::Path(path) => {
-                        !path.to_token_stream().to_string().contains(char::is_lowercase)
-                    }
-                    other => matches!(other, Expr::Lit(_)),
+                let plain = local.init.as_ref().is_some_and(|init| {
+                    matches!(*init.expr, Expr::Lit(_))
+                        || self
+                            .backoff
+                            .facts
+                            .constants
+                            .contains_key(&init.expr.to_token_stream().to_string())
                 });
                 if let Pat::Ident(name) = pattern
                     && name.mutability.is_some()

@@ -6,7 +6,7 @@ use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::{Expr, ImplItem, Item, Pat, ReturnType};
 
-use super::backoff::Backoff;
+use super::backoff::{Backoff, is_narrow};
 use super::facts::FileFacts;
 use crate::source::items::{Placed, all_items, is_integer, name_of_type};
 use crate::source::tokens::{flatten, identifiers};
@@ -25,9 +25,7 @@ pub fn find(files: &[syn::File], facts: &FileFacts) -> HashSet<String> {
 
 fn is_backoff(candidate: &syn::ItemStruct, items: &[Placed<'_>], facts: &FileFacts) -> bool {
     let name = candidate.ident.to_string();
-    // A counter of one byte overflows soon enough to matter.
-    let counts =
-        |field: &syn::Field| is_integer(&field.ty) && !name_of_type(&field.ty).ends_with('8');
+    let counts = |field: &syn::Field| is_integer(&field.ty) && !is_narrow(&name_of_type(&field.ty));
     // Any other attribute may add code that reads the fields.
     let is_understood = |about: &syn::Attribute| {
         let words = identifiers(about.meta.to_token_stream());

@@ -1,6 +1,6 @@
 //! The local variables in scope at a point of a function.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use proc_macro2::TokenStream;
 use syn::visit::{self, Visit};
@@ -13,7 +13,7 @@ pub struct Bindings {
     /// Each name, and whether it was declared `mut`.
     stack: Vec<(String, bool)>,
     /// Names in the function's own macros, which any loop may use without writing them.
-    pub in_macros: HashSet<String>,
+    pub in_macros: BTreeSet<String>,
 }
 
 impl Bindings {

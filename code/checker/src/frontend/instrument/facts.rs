@@ -6,13 +6,14 @@ use quote::ToTokens;
 use syn::Expr;
 use syn::visit::{self, Visit};
 
-use super::backoff::Backoff;
+use super::backoff::{Backoff, literal};
 use super::{backoff_types, tail_calls};
+use crate::source::items::{is_integer, name_of_type};
 use crate::source::tokens::{arguments, identifiers};
 
 #[derive(Default)]
 pub struct FileFacts {
-    /// Names that the files give to functions and variables, and that so may do anything if called.
+    /// Names that the files give to functions, variables, types and modules, and so are not `std`'s.
     pub own_names: HashSet<String>,
     pub functions: HashSet<String>,
     /// Those of their functions that only pause.
@@ -21,14 +22,11 @@ pub struct FileFacts {
     pub backoff_types: HashSet<String>,
     /// Whether they vouch for a trait, as for `Sync`.
     pub has_unsafe_impl: bool,
-    /// The fields of their structs that have a reference in them, by name or number.
-    pub reference_fields: HashSet<String>,
     pub macros: HashSet<String>,
     pub structs: HashSet<String>,
+    /// Their constants that are numbers or times, each with its value if that is a literal.
+    pub constants: HashMap<String, Option<u64>>,
     pub mutable_statics: HashSet<String>,
-    /// The variables declared `mut`, and those to which, or into which, a raw pointer is taken.
-    mutable: HashSet<String>,
-    addressed: HashSet<String>,
     /// For each function, those that it calls as its last act.
     pub tail_calls: HashMap<String, HashSet<String>>,
     /// Every identifier.
@@ -81,19 +79,6 @@ impl FileFacts {
             || self.mentions(&["unsafe", "ptr", "addr", "into_raw", "as_slices", "as_mut_slices"])
     }
 
-    /// Whether this place is part of a variable that may change while there is a pointer to it.
-    pub fn is_addressed(&self, place: &Expr) -> bool {
-        owner(place)
-            .is_some_and(|name| self.mutable.contains(&name) && self.addressed.contains(&name))
-    }
-
-    /// Whether `code` names such a variable.
-    pub fn names_addressed(&self, code: &impl ToTokens) -> bool {
-        let mut names =
-            identifiers(code.to_token_stream()).into_iter().map(|name| name.to_string());
-        names.any(|name| self.mutable.contains(&name) && self.addressed.contains(&name))
-    }
-
     fn function(&mut self, signature: &syn::Signature, body: &syn::Block) {
         let callees = tail_calls::find(signature, body).into_iter().map(|call| call.callee);
         self.tail_calls.entry(signature.ident.to_string()).or_default().extend(callees);
@@ -111,28 +96,8 @@ impl FileFacts {
     }
 }
 
-/// The variable of which a place is a part.
-fn owner(place: &Expr) -> Option<String> {
-    match place {
-        Expr::Path(path) => path.path.get_ident().map(ToString::to_string),
-        Expr::Field(field) => owner(&field.base),
-        Expr::Index(index) => owner(&index.expr),
-        Expr::Paren(inner) => owner(&inner.expr),
-        _ => None,
-    }
-}
-
-/// The variable that `expr` borrows from, if it is a borrow.
-fn lender(expr: &Expr) -> Option<String> {
-    match expr {
-        Expr::Reference(borrow) => owner(&borrow.expr),
-        Expr::Paren(inner) => lender(&inner.expr),
-        _ => None,
-    }
-}
-
-/// If `expr` makes a raw pointer, the variable that it points into, if that is plain to see.
-pub fn pointee(expr: &Expr) -> Option<Option<String>> {
+/// Whether `expr` makes a raw pointer.
+pub fn makes_a_pointer(expr: &Expr) -> bool {
     let makes_one = |name: &syn::Ident| {
         let name = name.to_string();
         ["from_mut", "from_ref", "addr_of", "addr_of_mut"].contains(&&*name)
@@ -140,18 +105,14 @@ pub fn pointee(expr: &Expr) -> Option<Option<String>> {
     };
     let ends_so =
         |path: &syn::Path| path.segments.last().is_some_and(|last| makes_one(&last.ident));
-    Some(match expr {
-        Expr::RawAddr(address) => owner(&address.expr),
-        Expr::Cast(cast) if matches!(*cast.ty, syn::Type::Ptr(_)) => lender(&cast.expr),
-        Expr::Call(call) if matches!(&*call.func, Expr::Path(function) if ends_so(&function.path)) => {
-            call.args.first().and_then(lender)
-        }
-        Expr::Macro(call) if ends_so(&call.mac.path) => {
-            call.mac.parse_body().ok().as_ref().and_then(owner)
-        }
-        Expr::MethodCall(call) if makes_one(&call.method) => owner(&call.receiver),
-        _ => return None,
-    })
+    match expr {
+        Expr::RawAddr(_) => true,
+        Expr::Cast(cast) => matches!(*cast.ty, syn::Type::Ptr(_)),
+        Expr::Call(call) => matches!(&*call.func, Expr::Path(function) if ends_so(&function.path)),
+        Expr::Macro(call) => ends_so(&call.mac.path),
+        Expr::MethodCall(call) => makes_one(&call.method),
+        _ => false,
+    }
 }
 
 /// What a `let` turns into a raw pointer, by giving its variable that type.
@@ -180,13 +141,11 @@ impl<'ast> Visit<'ast> for FileFacts {
 
     fn visit_pat_ident(&mut self, pattern: &'ast syn::PatIdent) {
         self.own_names.insert(pattern.ident.to_string());
-        self.mutable.extend(pattern.mutability.map(|_| pattern.ident.to_string()));
         visit::visit_pat_ident(self, pattern);
     }
 
     fn visit_expr(&mut self, expr: &'ast Expr) {
-        self.has_pointers |= pointee(expr).is_some();
-        self.addressed.extend(pointee(expr).flatten());
+        self.has_pointers |= makes_a_pointer(expr);
         visit::visit_expr(self, expr);
     }
 
@@ -196,11 +155,6 @@ impl<'ast> Visit<'ast> for FileFacts {
 
     fn visit_macro(&mut self, call: &'ast syn::Macro) {
         arguments(call).iter().flatten().for_each(|argument| self.visit_expr(argument));
-    }
-
-    fn visit_local(&mut self, local: &'ast syn::Local) {
-        self.addressed.extend(coerced(local).and_then(lender));
-        visit::visit_local(self, local);
     }
 
     fn visit_use_rename(&mut self, rename: &'ast syn::UseRename) {
@@ -218,11 +172,28 @@ impl<'ast> Visit<'ast> for FileFacts {
 
     fn visit_item_struct(&mut self, item: &'ast syn::ItemStruct) {
         self.structs.insert(item.ident.to_string());
-        for (field, member) in item.fields.iter().zip(item.fields.members()) {
-            if field.ty.to_token_stream().to_string().contains(['&', '\'']) {
-                self.reference_fields.insert(member.to_token_stream().to_string());
+    }
+
+    fn visit_item(&mut self, item: &'ast syn::Item) {
+        match item {
+            syn::Item::Mod(syn::ItemMod { ident, .. })
+            | syn::Item::Struct(syn::ItemStruct { ident, .. })
+            | syn::Item::Enum(syn::ItemEnum { ident, .. })
+            | syn::Item::Type(syn::ItemType { ident, .. })
+            | syn::Item::Trait(syn::ItemTrait { ident, .. }) => {
+                _ = self.own_names.insert(ident.to_string())
             }
+            syn::Item::Const(item)
+                if is_integer(&item.ty) || name_of_type(&item.ty) == "Duration" =>
+            {
+                // Of two that share a name, it is not known which is meant.
+                let value =
+                    self.constants.entry(item.ident.to_string()).and_modify(|it| *it = None);
+                value.or_insert(literal(&item.expr));
+            }
+            _ => {}
         }
+        visit::visit_item(self, item);
     }
 
     fn visit_item_static(&mut self, item: &'ast syn::ItemStatic) {

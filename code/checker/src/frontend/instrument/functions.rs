@@ -14,7 +14,7 @@ use super::{Function, Marker, clock, refuse_async, tail_calls};
 use crate::source::items::{has_attribute, is_integer, name_of_type};
 use crate::source::tokens::identifiers;
 
-const REACH: &str = "let __call = ::std::model::Loop::NEW; __call.reach();";
+const RECORD: &str = "let __call = ::std::model::Loop::NEW;";
 
 /// Whether the result is all that a call can leave behind in its thread, and that is worth knowing.
 fn leaves_only_its_result(signature: &syn::Signature, body: &syn::Block) -> bool {
@@ -54,10 +54,9 @@ impl Marker<'_> {
             .into_iter()
             .filter(|call| self.facts.leads_back(&call.callee, &name));
         let function = Function {
-            backoff: Backoff::of(body, self.facts, self.in_backoff_type),
             is_unsafe: matches!(signature.safety, syn::Safety::Unsafe(_)),
             tail_calls: recursive.map(|call| call.range).collect(),
-            ..Function::default()
+            ..Function::with(Backoff::of(body, self.facts, self.in_backoff_type))
         };
         let outer = std::mem::replace(&mut self.function, function);
         for input in &signature.inputs {
@@ -74,7 +73,7 @@ impl Marker<'_> {
             // Each call has arguments of its own, so all of them count as changing.
             let parameters =
                 self.function.bindings.all().into_keys().map(|name| (name, true)).collect();
-            self.put(start, REACH);
+            self.put(start, format!("{RECORD} __call.call();"));
             let which = format!("__walk.word({}); __call.head(__walk);", range.start);
             self.walk(start, parameters, &quote::quote!(), &which);
             self.visit_block(body);
@@ -83,7 +82,10 @@ impl Marker<'_> {
         {
             self.put(
                 start,
-                format!("{REACH} let __result = (|| {} {{", signature.output.to_token_stream()),
+                format!(
+                    "{RECORD} __call.reach(); let __result = (|| {} {{",
+                    signature.output.to_token_stream()
+                ),
             );
             self.visit_block(body);
             self.put(end, "})();");

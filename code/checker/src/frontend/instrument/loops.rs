@@ -9,7 +9,9 @@ use syn::visit::Visit;
 use syn::{Expr, Pat};
 
 use super::Marker;
+use super::backoff::is_an_endless_range;
 use super::edits::IfRejected;
+use super::mentions::Mention;
 use crate::source::tokens::is_only_called;
 
 const REACH: &str = "{ let __loop = ::std::model::Loop::NEW; __loop.reach();";
@@ -64,7 +66,8 @@ impl Marker<'_> {
         self.put(whole.start, REACH);
         self.put(keyword.start, "loop {");
         self.head(keyword.start, each.to_token_stream(), "");
-        self.announce(keyword.start, self.mentions(false, |names| names.visit_expr(&each.cond)));
+        let mentions = self.uses(|uses| uses.whole(&each.cond));
+        self.mention(keyword.start, &mentions);
         self.edits.replace(keyword, "if", IfRejected::Fail);
         self.scoped(|this| {
             this.visit_expr(&each.cond);
@@ -92,6 +95,9 @@ impl Marker<'_> {
             false => ("__loop.next(&mut __items)", String::new()),
         };
         self.head(body, each.body.to_token_stream(), &first);
+        if self.facts.has_unsafe_code() && !matches!(*each.expr, Expr::Range(_)) {
+            self.mention(body, &[Mention::of("__items", "Borrow")]);
+        }
         self.put(
             body,
             format!("let ::std::option::Option::Some(__item) = {next} else {{ break }};"),
@@ -111,27 +117,17 @@ impl Marker<'_> {
     /// In a statement such as `(0..).find(|_| …);` nothing sees the count, so it need not rise.
     pub(super) fn endless_count(&mut self, call: &syn::ExprMethodCall) -> bool {
         let ignores_it = |argument: &Expr| matches!(argument, Expr::Closure(each) if each.inputs.iter().all(|input| matches!(input, Pat::Wild(_))));
-        let mut calls = vec![call];
-        while let Some(Expr::MethodCall(inner)) = calls.last().map(|call| &*call.receiver) {
-            calls.push(inner);
-        }
-        let Some(Expr::Paren(first)) = calls.last().map(|call| &*call.receiver) else {
-            return false;
-        };
-        let endless = matches!(&*first.expr, Expr::Range(range) if range.end.is_none());
-        let unseen = endless && calls.iter().all(|call| call.args.iter().all(ignores_it));
-        if unseen {
-            self.edits.replace(
-                first.span().byte_range(),
-                "::std::iter::repeat(0)",
-                IfRejected::Undo,
-            );
-            calls
-                .iter()
-                .rev()
-                .flat_map(|call| &call.args)
-                .for_each(|argument| self.visit_expr(argument));
-        }
-        unseen
+        let is_unseen = call.args.iter().all(ignores_it)
+            && match &*call.receiver {
+                Expr::MethodCall(inner) => self.endless_count(inner),
+                Expr::Paren(first) if is_an_endless_range(&first.expr) => {
+                    let same = "({ ::std::model::Walk::digesting().leave_out(\"0..\"); ::std::iter::repeat(0) })";
+                    self.edits.replace(first.span().byte_range(), same, IfRejected::Undo);
+                    true
+                }
+                _ => false,
+            };
+        call.args.iter().filter(|_| is_unseen).for_each(|argument| self.visit_expr(argument));
+        is_unseen
     }
 }

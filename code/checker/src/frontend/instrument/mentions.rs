@@ -1,136 +1,328 @@
-//! Has each statement in a file with unsafe code mention the variables that it may use.
+//! Has a file with unsafe code mention each use of a variable, just before it.
 //!
-//! A raw pointer can be taken from a variable in ways that the text does not show, and the variable
-//! can then be used in many. So every use counts, unless it is known to be marked or harmless. The
-//! engine's `execute/mentions.rs` finds out which of them matter.
+//! A raw pointer can be taken from a variable, and a reference made from a raw pointer can be kept
+//! in one, in ways that the text does not show. So every use is mentioned. The model's `mentions`
+//! finds the memory that it can reach, and the engine's decides whether that matters.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use quote::ToTokens;
-use syn::Expr;
+use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
+use syn::{BinOp, Expr, Pat, Stmt, UnOp};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Marker;
 use super::backoff::assignment;
-use super::facts::{FileFacts, pointee};
-use super::plain::indices;
-use super::references::ASK_FOR_THE_SHAPE;
+use super::edits::IfRejected;
+use super::facts::{FileFacts, makes_a_pointer};
 use crate::source::tokens::{arguments, names_in};
 
-pub struct Mentions<'a> {
+/// The methods of `std` that do not look at the items.
+const ASK_FOR_THE_SHAPE: [&str; 5] = ["len", "is_empty", "capacity", "is_some", "is_none"];
+const ANY_ITEM: &str = "Item(usize::MAX)";
+
+/// A use of a variable, as the arguments of the model's `Use::of`.
+#[derive(Clone, PartialEq)]
+pub struct Mention {
+    variable: String,
+    path: Vec<String>,
+    /// The fields with which that begins, as they are written.
+    fields: Vec<String>,
+    usage: &'static str,
+    is_sure: bool,
+}
+
+impl Mention {
+    pub fn of(variable: &str, usage: &'static str) -> Self {
+        Self { variable: variable.into(), path: vec![], fields: vec![], usage, is_sure: false }
+    }
+}
+
+/// Goes through code that runs from its start to its end, in the order in which it runs.
+pub struct Uses<'a> {
     facts: &'a FileFacts,
-    /// The statements of the blocks within get no marks of their own.
-    enters_blocks: bool,
-    names: BTreeSet<String>,
-    /// The variables of which a field is named.
-    bases: BTreeSet<String>,
+    /// The names in the function's own macros.
+    in_macros: &'a BTreeSet<String>,
+    /// What to mention at the start, and then after each call within it, which may take steps.
+    stages: Vec<(Range<usize>, Vec<Mention>)>,
+    /// What has been worked out, and is yet to be used by the call that it is for.
+    waiting: Vec<Mention>,
+    is_sure: bool,
 }
 
-impl Mentions<'_> {
-    /// Whether this is a part of a variable that has an exact mark, if it is read or assigned to.
-    fn is_marked(&self, place: &Expr) -> bool {
-        matches!(place, Expr::Field(_) | Expr::Index(_)) && self.facts.is_addressed(place)
+impl Uses<'_> {
+    fn add(&mut self, mention: Mention) {
+        self.waiting.push(Mention { is_sure: false, ..mention.clone() });
+        self.stages.last_mut().expect("there is a start").1.push(mention);
     }
 
-    /// Visits a place that has no exact mark.
-    fn whole(&mut self, place: &Expr) {
-        match place {
-            Expr::Field(part) => {
-                self.bases.extend(names_in(part.base.to_token_stream()));
-                self.whole(&part.base)
+    /// Code that is not understood may use any variable that it names, in any way.
+    pub fn names(&mut self, code: &impl ToTokens, usage: &'static str) {
+        names_in(code.to_token_stream()).iter().for_each(|name| self.add(Mention::of(name, usage)));
+    }
+
+    /// Goes through what a place is worked out from, and returns it if it starts at a variable.
+    fn place(&mut self, place: &Expr) -> Option<Mention> {
+        let (mut mention, step) = match place {
+            Expr::Path(path) => return Some(Mention::of(&path.path.get_ident()?.to_string(), "")),
+            Expr::Paren(inner) => return self.place(&inner.expr),
+            Expr::Unary(deref) if matches!(deref.op, UnOp::Deref(_)) => {
+                (self.place(&deref.expr)?, "Deref".to_owned())
             }
-            Expr::Index(part) => {
-                [&part.expr, &part.index].into_iter().for_each(|it| self.whole(it))
+            Expr::Field(field) => {
+                let (mut base, member) =
+                    (self.place(&field.base)?, field.member.to_token_stream().to_string());
+                base.fields
+                    .extend((base.fields.len() == base.path.len()).then(|| format!(".{member}")));
+                (base, format!("Field({member:?})"))
             }
-            Expr::Tuple(parts) => parts.elems.iter().for_each(|part| self.whole(part)),
-            Expr::Array(parts) => parts.elems.iter().for_each(|part| self.whole(part)),
-            _ => self.visit_expr(place),
+            Expr::Index(item) => {
+                let (base, index) = (self.place(&item.expr), item.index.to_token_stream());
+                self.visit_expr(&item.index);
+                let is_simple = matches!(*item.index, Expr::Lit(_) | Expr::Path(_));
+                (base?, if is_simple { format!("Item({index})") } else { ANY_ITEM.into() })
+            }
+            value => {
+                self.operand(value);
+                return None;
+            }
+        };
+        mention.path.push(step);
+        Some(mention)
+    }
+
+    fn used(&mut self, place: &Expr, usage: &'static str) {
+        if let Some(mention) = self.place(place) {
+            self.add(Mention { usage, is_sure: self.is_sure, ..mention });
         }
     }
-}
 
-impl<'ast> Visit<'ast> for Mentions<'_> {
-    fn visit_block(&mut self, block: &'ast syn::Block) {
-        if self.enters_blocks {
-            visit::visit_block(self, block);
+    /// Goes through a value that something else is about to use.
+    fn operand(&mut self, value: &Expr) {
+        let waiting = self.waiting.len();
+        self.whole(value);
+        let may_take_steps = match value {
+            // A tuple struct or a variant takes none, and must stay a constant expression.
+            Expr::Call(call) => !callee(call).starts_with(char::is_uppercase),
+            Expr::Binary(both) => is_lazy(both),
+            Expr::MethodCall(_)
+            | Expr::Block(_)
+            | Expr::Unsafe(_)
+            | Expr::If(_)
+            | Expr::Match(_) => true,
+            _ => false,
+        };
+        if may_take_steps {
+            self.waiting.truncate(waiting);
+            self.stages.push((value.span().byte_range(), self.waiting.clone()));
         }
     }
 
-    fn visit_arm(&mut self, arm: &'ast syn::Arm) {
-        self.visit_pat(&arm.pat);
-    }
-
-    fn visit_item(&mut self, _: &'ast syn::Item) {}
-
-    fn visit_expr(&mut self, expr: &'ast Expr) {
-        if let Some((place, value)) = assignment(expr).filter(|parts| !self.is_marked(parts.0)) {
-            self.whole(place);
-            return self.visit_expr(value);
+    /// Goes through an expression that nothing else in this code follows.
+    pub fn whole(&mut self, expr: &Expr) {
+        let own = |name: &str, otherwise| {
+            if self.facts.functions.contains(name) { "Call" } else { otherwise }
+        };
+        if let Some((place, value)) = assignment(expr) {
+            self.visit_expr(value);
+            return self.used(place, "Assign");
         }
         match expr {
-            Expr::Path(path) => self.names.extend(path.path.get_ident().map(ToString::to_string)),
-            _ if self.is_marked(expr) => {
-                indices(expr).into_iter().for_each(|it| self.visit_expr(it))
+            Expr::Path(_) | Expr::Field(_) | Expr::Index(_) => self.used(expr, "Read"),
+            Expr::Unary(deref) if matches!(deref.op, UnOp::Deref(_)) => self.used(expr, "Read"),
+            Expr::Unary(inner) => self.whole(&inner.expr),
+            Expr::Paren(inner) => self.whole(&inner.expr),
+            // To take an address is no use of what is there.
+            Expr::Macro(_) if makes_a_pointer(expr) => {}
+            Expr::RawAddr(address) => _ = self.place(&address.expr),
+            Expr::Cast(cast) if matches!(*cast.ty, syn::Type::Ptr(_)) => match &*cast.expr {
+                Expr::Reference(borrow) => _ = self.place(&borrow.expr),
+                pointer => self.used(pointer, "Move"),
+            },
+            Expr::Reference(borrow) => {
+                self.used(&borrow.expr, borrow.mutability.map_or("Borrow", |_| "Any"))
             }
-            _ if pointee(expr).flatten().is_some() => {}
-            Expr::MethodCall(call)
-                if ASK_FOR_THE_SHAPE.iter().any(|name| call.method == name)
-                    && matches!(*call.receiver, Expr::Path(_))
-                    && !self.facts.functions.contains(&call.method.to_string()) => {}
             Expr::MethodCall(call) => {
-                self.whole(&call.receiver);
+                let name = call.method.to_string();
+                let is_shape = ASK_FOR_THE_SHAPE.contains(&&*name) || makes_a_pointer(expr);
+                let usage = match &*name {
+                    _ if is_shape => "Shape",
+                    "into_inner" => "Read",
+                    _ => own(&name, "Any"),
+                };
+                self.used(&call.receiver, usage);
                 call.args.iter().for_each(|argument| self.visit_expr(argument));
             }
-            Expr::Reference(borrow) => self.whole(&borrow.expr),
-            Expr::Field(_) => self.whole(expr),
-            // Its body has marks of its own, but moving a variable into it is a use.
-            Expr::Closure(closure) if closure.capture.is_some() => {
-                self.names.extend(names_in(closure.body.to_token_stream()))
+            Expr::Call(call) if callee(call) == "drop" => {
+                call.args.iter().for_each(|it| self.used(it, "Move"))
             }
-            Expr::Closure(_) => {}
+            Expr::Binary(both) if is_lazy(both) => self.whole(&both.left),
+            Expr::If(branch) => self.whole(&branch.cond),
+            Expr::Let(test) => self.used(&test.expr, "Borrow"),
+            Expr::Match(choice) => self.used(&choice.expr, "Borrow"),
+            Expr::ForLoop(each) => self.whole(&each.expr),
+            Expr::Closure(closure) if closure.capture.is_some() => {
+                self.names(&closure.body, "Move")
+            }
+            Expr::Closure(_) | Expr::While(_) => {}
             _ => visit::visit_expr(self, expr),
         }
     }
+}
 
-    fn visit_lit_str(&mut self, text: &'ast syn::LitStr) {
-        let text = text.value();
-        let holes = text.split('{').skip(1).filter_map(|hole| hole.split([':', '}']).next());
-        self.names.extend(holes.map(str::to_owned));
+fn callee(call: &syn::ExprCall) -> String {
+    let Expr::Path(function) = &*call.func else { return String::new() };
+    function.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
+}
+
+fn is_lazy(both: &syn::ExprBinary) -> bool {
+    matches!(both.op, BinOp::And(_) | BinOp::Or(_))
+}
+
+impl<'ast> Visit<'ast> for Uses<'_> {
+    fn visit_block(&mut self, _: &'ast syn::Block) {}
+    fn visit_item(&mut self, _: &'ast syn::Item) {}
+
+    fn visit_expr(&mut self, expr: &'ast Expr) {
+        self.operand(expr);
+    }
+
+    fn visit_stmt(&mut self, stmt: &'ast Stmt) {
+        match stmt {
+            Stmt::Expr(expr, _) => self.whole(expr),
+            Stmt::Local(local) => match (&local.pat, local.init.as_ref().map(|init| &*init.expr)) {
+                (_, None) => {}
+                (Pat::Ident(name), Some(value)) if name.by_ref.is_none() => self.whole(value),
+                // Any other pattern may take only a part.
+                (
+                    _,
+                    Some(
+                        place @ (Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)),
+                    ),
+                ) => self.used(place, "Borrow"),
+                (_, Some(value)) => self.whole(value),
+            },
+            _ => visit::visit_stmt(self, stmt),
+        }
     }
 
     fn visit_macro(&mut self, call: &'ast syn::Macro) {
-        match arguments(call) {
-            Some(all) => all.iter().for_each(|argument| self.visit_expr(argument)),
-            None => self.names.extend(names_in(call.tokens.clone())),
+        let name = call.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
+        let Some(all) = arguments(call).filter(|_| !self.facts.macros.contains(&name)) else {
+            self.in_macros.iter().for_each(|name| self.add(Mention::of(name, "Any")));
+            return self.names(&call.tokens, "Any");
+        };
+        let was_sure = self.is_sure;
+        for argument in &all {
+            match argument {
+                Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) => {
+                    // The message of an assertion is made only if it fails.
+                    self.is_sure &= !name.contains("assert");
+                    let text = text.value();
+                    let holes =
+                        text.split('{').skip(1).filter_map(|hole| hole.split([':', '}']).next());
+                    holes.for_each(|hole| self.add(Mention::of(hole, "Borrow")));
+                }
+                _ if all.len() == 1 => self.whole(argument),
+                _ => self.visit_expr(argument),
+            }
         }
+        self.is_sure = was_sure;
     }
 }
 
 impl Marker<'_> {
-    /// The statements that mention what `visit` finds.
-    pub(super) fn mentions(
-        &self,
-        enters_blocks: bool,
-        visit: impl FnOnce(&mut Mentions<'_>),
-    ) -> Vec<String> {
-        let (function, facts, (names, bases)) = (&self.function, self.facts, Default::default());
-        let mut found = Mentions { facts, enters_blocks, names, bases };
-        if facts.has_unsafe_code() {
-            visit(&mut found);
+    /// What to mention before the code that `visit` goes through. The rest waits for `after_calls`.
+    pub(super) fn uses(&mut self, visit: impl FnOnce(&mut Uses<'_>)) -> Vec<Mention> {
+        let (stages, in_macros) = (vec![(0..0, Vec::new())], &self.function.bindings.in_macros);
+        let mut uses =
+            Uses { facts: self.facts, in_macros, stages, waiting: Vec::new(), is_sure: true };
+        if self.facts.has_unsafe_code() {
+            visit(&mut uses);
         }
-        // Naming a variable of which a closure uses only a field would change what that captures.
-        let can_be_named = |name: &&String| match function.closure {
-            None => *name == "self" || function.bindings.has_since(0, name),
-            Some(start) if found.bases.contains(*name) => function.bindings.has_since(start, name),
-            Some(_) => function.bindings.has_since(0, name),
+        for (_, mentions) in &mut uses.stages {
+            mentions.retain(|it| {
+                it.variable == "self" || self.function.bindings.has_since(0, &it.variable)
+            });
+            mentions.dedup();
+        }
+        self.function.after_calls.extend(uses.stages.drain(1..));
+        uses.stages.remove(0).1
+    }
+
+    /// Each is a statement, with others to try in its place if rustc rejects it.
+    pub(super) fn mention(&mut self, at: usize, mentions: &[Mention]) {
+        for Mention { variable, path, fields, usage, is_sure } in mentions {
+            let is_mutable = self.function.bindings.all().get(variable) == Some(&true);
+            let name = xxh3_64(variable.as_bytes()) % 64;
+            let arguments = |path: &[String]| {
+                let path = String::from_iter(
+                    path.iter().map(|step| format!("::std::model::Step::{step},")),
+                );
+                format!(
+                    "::std::model::Use::of({name}, {is_mutable}, &[{path}], ::std::model::Usage::{usage}, {is_sure})"
+                )
+            };
+            // To name the variable alone may borrow too much, or change what a closure captures.
+            let (part, rest) = (format!("&{variable}{}", fields.concat()), &path[fields.len()..]);
+            let rest = Vec::from_iter(
+                rest.iter()
+                    .map(|it| if it.starts_with("Item") { ANY_ITEM.into() } else { it.clone() }),
+            );
+            let mut forms = vec![
+                format!("(&&::std::model::Probe(&{variable})).__mention({}); ", arguments(path)),
+                format!(
+                    "(&&::std::model::Probe({part})).__mention({}.in_part()); ",
+                    arguments(&rest)
+                ),
+                format!("{}.in_part().opaque({part}); ", arguments(&[])),
+            ];
+            let is_captured = self
+                .function
+                .closure
+                .is_some_and(|start| !self.function.bindings.has_since(start, variable));
+            if is_captured && !fields.is_empty() {
+                forms.remove(0);
+            } else if path.is_empty() {
+                forms.remove(1);
+            }
+            self.edits.insert(at, forms.remove(0), IfRejected::Try(forms));
+        }
+    }
+
+    /// Visits an expression that is not a statement, and yet runs apart from the code around it.
+    pub(super) fn apart(&mut self, expr: &Expr, [before, between, after]: [&str; 3]) {
+        let (mentions, range) = (self.uses(|uses| uses.whole(expr)), expr.span().byte_range());
+        if mentions.is_empty() {
+            return self.visit_expr(expr);
+        }
+        self.put(range.start, before);
+        self.mention(range.start, &mentions);
+        self.put(range.start, between);
+        self.visit_expr(expr);
+        self.put(range.end, after);
+    }
+
+    /// Once `expr` has its value, mentions that and whatever is used next, if it may have taken steps.
+    pub(super) fn after_calls(&mut self, expr: &Expr, visit: impl FnOnce(&mut Self)) {
+        let calls = &mut self.function.after_calls;
+        let index = calls.iter().position(|call| call.0 == expr.span().byte_range());
+        let Some((range, mentions)) = index.map(|index| calls.swap_remove(index)) else {
+            return visit(self);
         };
-        let mention = |name: &String| {
-            format!(
-                "(&&::std::model::Probe(&{name})).__mention({}); ",
-                xxh3_64(name.as_bytes()) % 64
-            )
-        };
-        found.names.iter().filter(can_be_named).map(mention).collect()
+        self.put(range.start, "::std::model::then(");
+        visit(self);
+        self.put(range.end, ", |__value| {");
+        let result = "::std::model::Use::of_result()";
+        let typed = format!("(&&::std::model::Probe(__value)).__mention({result});");
+        self.edits.insert(
+            range.end,
+            typed,
+            IfRejected::Try(vec![format!("{result}.opaque(__value);")]),
+        );
+        self.mention(range.end, &mentions);
+        self.put(range.end, "})");
     }
 }

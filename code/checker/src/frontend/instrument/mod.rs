@@ -11,11 +11,11 @@ mod functions;
 mod loops;
 mod mentions;
 mod plain;
-mod references;
 mod tail_calls;
 mod types;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use quote::ToTokens;
 use syn::spanned::Spanned;
@@ -23,11 +23,17 @@ use syn::visit::{self, Visit};
 use syn::{Expr, Item, Stmt};
 
 use crate::source::items::{is_integer, name_of_type};
-use crate::source::tokens::{arguments, identifiers};
+use crate::source::tokens::{arguments, identifiers, names_in};
 use backoff::Backoff;
 use bindings::Bindings;
 use edits::{Edits, IfRejected, Spare};
 use facts::FileFacts;
+use mentions::Mention;
+
+/// How mentions are put before an expression: in a block with it, or as a condition before it.
+const IN_A_BLOCK: [&str; 3] = ["{", "", "}"];
+const AFTER_AND: [&str; 3] = ["({", "true }) && ", ""];
+const AFTER_OR: [&str; 3] = ["({", "false }) || ", ""];
 
 /// What is refused, and the advice.
 pub const ASYNC: (&str, &str) =
@@ -53,8 +59,9 @@ pub fn instrument(
 ) -> BTreeSet<u32> {
     let mut marker = Marker {
         edits,
+        text,
         facts,
-        function: Function::default(),
+        function: Function::with(Backoff::none(facts)),
         in_backoff_type: false,
         unread: Vec::new(),
     };
@@ -66,21 +73,30 @@ pub fn instrument(
 }
 
 /// What is known of the function that is being marked.
-#[derive(Default)]
-struct Function {
+struct Function<'a> {
     bindings: Bindings,
-    backoff: Backoff,
+    backoff: Backoff<'a>,
     is_unsafe: bool,
     /// The mark in `bindings` at which the innermost closure begins.
     closure: Option<usize>,
     /// Where its recursive last acts are.
-    tail_calls: Vec<std::ops::Range<usize>>,
+    tail_calls: Vec<Range<usize>>,
+    /// What to mention after each of the calls that have yet to be visited.
+    after_calls: Vec<(Range<usize>, Vec<Mention>)>,
+}
+
+impl<'a> Function<'a> {
+    fn with(backoff: Backoff<'a>) -> Self {
+        let (bindings, tail_calls, after_calls) = Default::default();
+        Self { bindings, backoff, is_unsafe: false, closure: None, tail_calls, after_calls }
+    }
 }
 
 struct Marker<'a> {
     edits: &'a mut Edits,
+    text: &'a str,
     facts: &'a FileFacts,
-    function: Function,
+    function: Function<'a>,
     in_backoff_type: bool,
     unread: Vec<usize>,
 }
@@ -88,6 +104,15 @@ struct Marker<'a> {
 fn ends_with(path: &syn::Path, owner: &str, function: &str) -> bool {
     let names: Vec<_> = path.segments.iter().map(|segment| &segment.ident).collect();
     matches!(names[..], [.., one, other] if one == owner && other == function)
+}
+
+/// Whether this is a format string with a `{:p}`.
+fn has_a_pointer_format(argument: &Expr) -> bool {
+    let Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) = argument else { return false };
+    let is_one = |hole: &str| {
+        hole.split_once('}').is_some_and(|(hole, _)| hole.contains(':') && hole.ends_with('p'))
+    };
+    text.value().split('{').skip(1).any(is_one)
 }
 
 impl Marker<'_> {
@@ -99,11 +124,6 @@ impl Marker<'_> {
         let mark = self.function.bindings.mark();
         visit(self);
         self.function.bindings.leave(mark);
-    }
-
-    /// Statements that rustc may reject one by one.
-    fn announce(&mut self, at: usize, statements: Vec<String>) {
-        statements.into_iter().for_each(|text| _ = self.edits.insert(at, text, IfRejected::Undo));
     }
 
     /// Lets a program's new `pointer`, if there is one, be given an address in another layout.
@@ -216,22 +236,41 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     }
 
     fn visit_item_macro(&mut self, item: &'ast syn::ItemMacro) {
-        let names = identifiers(item.mac.tokens.clone());
-        self.function.bindings.in_macros.extend(names.iter().map(ToString::to_string));
+        self.function.bindings.in_macros.extend(names_in(item.mac.tokens.clone()));
     }
 
     fn visit_macro(&mut self, call: &'ast syn::Macro) {
-        let takes_an_address = call
-            .path
-            .segments
-            .last()
-            .is_some_and(|last| last.ident == "addr_of" || last.ident == "addr_of_mut");
-        for argument in arguments(call).iter().flatten() {
-            if takes_an_address {
+        let is = |names: &[&str]| {
+            call.path
+                .segments
+                .last()
+                .is_some_and(|last| names.iter().any(|name| last.ident == name))
+        };
+        let (all, range) = (arguments(call).unwrap_or_default(), call.span().byte_range());
+        let shows_an_address =
+            is(&["format", "write", "writeln"]) && all.iter().any(has_a_pointer_format);
+        let opening = shows_an_address.then(|| {
+            self.edits.open(range.start..range.start, "::std::model::shows_an_address(", 0)
+        });
+        for argument in &all {
+            if is(&["addr_of", "addr_of_mut"]) {
                 self.within_place(argument, None)
             } else {
                 self.visit_expr(argument)
             }
+        }
+        opening.into_iter().for_each(|opening| self.edits.close(opening, range.end, ")"));
+        // Its message would otherwise quote the marks.
+        if let ([condition], true) =
+            (&all[..], is(&["assert", "debug_assert"]) && !self.facts.macros.contains("assert"))
+        {
+            let range = condition.span().byte_range();
+            let words = Vec::from_iter(self.text[range.clone()].split_whitespace()).join(" ");
+            self.edits.insert(
+                range.end,
+                format!(", \"assertion failed: {{}}\", {words:?}"),
+                IfRejected::Undo,
+            );
         }
     }
 
@@ -241,11 +280,10 @@ impl<'ast> Visit<'ast> for Marker<'_> {
 
     fn visit_stmt(&mut self, stmt: &'ast Stmt) {
         let is_skipped = !self.function.is_unsafe
-            && matches!(stmt, Stmt::Expr(expr, _) if self.function.backoff.only_pauses(expr))
-            && !self.facts.names_addressed(stmt);
-        let at = stmt.span().byte_range().start;
-        self.announce(at, self.reuses(|uses| uses.visit_stmt(stmt)));
-        self.announce(at, self.mentions(is_skipped, |names| names.visit_stmt(stmt)));
+            && matches!(stmt, Stmt::Expr(expr, _) if self.function.backoff.only_pauses(expr));
+        let mentions = self
+            .uses(|uses| if is_skipped { uses.names(stmt, "Any") } else { uses.visit_stmt(stmt) });
+        self.mention(stmt.span().byte_range().start, &mentions);
         match stmt {
             _ if is_skipped => {}
             Stmt::Expr(Expr::MethodCall(call), Some(_)) => {
@@ -292,20 +330,19 @@ impl<'ast> Visit<'ast> for Marker<'_> {
         self.scoped(|this| {
             this.function.bindings.bind(&arm.pat);
             if let syn::Pat::Guard(guarded) = &arm.pat {
-                this.visit_expr(&guarded.guard);
+                this.apart(&guarded.guard, AFTER_AND);
             }
-            this.body(&arm.body);
+            this.apart(&arm.body, IN_A_BLOCK);
         });
     }
 
     fn visit_expr(&mut self, expr: &'ast Expr) {
-        self.placing(facts::pointee(expr).and(Some(expr)), |this| {
-            let is_marked = this.tail_call(expr)
-                || this.facts.has_unsafe_code() && this.owners_access(expr)
-                || this.function.is_unsafe && this.plain_access(expr);
-            if !is_marked {
-                visit::visit_expr(this, expr);
-            }
+        self.after_calls(expr, |this| {
+            this.placing(facts::makes_a_pointer(expr).then_some(expr), |this| {
+                if !(this.tail_call(expr) || this.function.is_unsafe && this.plain_access(expr)) {
+                    visit::visit_expr(this, expr);
+                }
+            })
         });
     }
 
@@ -314,10 +351,18 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     }
 
     fn visit_expr_binary(&mut self, binary: &'ast syn::ExprBinary) {
-        use syn::BinOp::{Ge, Gt, Le, Lt};
+        use syn::BinOp::{And, Ge, Gt, Le, Lt, Or};
         let orders = matches!(binary.op, Lt(_) | Le(_) | Gt(_) | Ge(_));
-        for operand in [&binary.left, &binary.right] {
-            if orders { self.measured(operand) } else { self.visit_expr(operand) }
+        if orders {
+            self.measured(&binary.left)
+        } else {
+            self.visit_expr(&binary.left)
+        }
+        match binary.op {
+            And(_) => self.apart(&binary.right, AFTER_AND),
+            Or(_) => self.apart(&binary.right, AFTER_OR),
+            _ if orders => self.measured(&binary.right),
+            _ => self.visit_expr(&binary.right),
         }
     }
 
@@ -335,7 +380,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
         let outer = self.function.closure.replace(self.function.bindings.mark());
         self.scoped(|this| {
             closure.inputs.iter().for_each(|input| this.function.bindings.bind(input));
-            this.body(&closure.body);
+            this.apart(&closure.body, IN_A_BLOCK);
         });
         self.function.closure = outer;
     }
@@ -350,7 +395,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
             this.visit_expr(&branch.cond);
             this.visit_block(&branch.then_branch);
         });
-        branch.else_branch.iter().for_each(|other| self.visit_expr(&other.1));
+        branch.else_branch.iter().for_each(|other| self.apart(&other.1, IN_A_BLOCK));
     }
 
     fn visit_expr_loop(&mut self, each: &'ast syn::ExprLoop) {

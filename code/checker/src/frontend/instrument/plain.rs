@@ -30,15 +30,6 @@ fn bare(expr: &Expr) -> &Expr {
     }
 }
 
-/// The expressions by which a place is indexed.
-pub fn indices(place: &Expr) -> Vec<&Expr> {
-    match bare(place) {
-        Expr::Field(field) => indices(&field.base),
-        Expr::Index(index) => [indices(&index.expr), vec![&*index.index]].concat(),
-        _ => Vec::new(),
-    }
-}
-
 /// Whether a `&mut` to this place claims it outright, as one to the inside of a cell does. A `&mut`
 /// to a whole node is often taken only to reach its atomics.
 fn is_claimed(place: &Expr) -> bool {
@@ -147,43 +138,6 @@ impl Marker<'_> {
             _ if self.is_exposed(expr) => self.place(expr, Touch::Read),
             _ => return false,
         }
-        true
-    }
-
-    /// Marks `expr` if it reads or assigns to a variable, or a part of one, to which a raw pointer is taken.
-    pub(super) fn owners_access(&mut self, expr: &Expr) -> bool {
-        let is_addressed = |place: &Expr| self.facts.is_addressed(place);
-        let (place, mark, value) = match (assignment(expr), expr) {
-            (Some((place, value)), _) if is_addressed(place) => {
-                (place, "(*::std::model::written_by_owner(&mut ", Some(value))
-            }
-            // What becomes of a reference is not followed.
-            (
-                _,
-                Expr::Reference(syn::ExprReference { expr: place, .. })
-                | Expr::RawAddr(syn::ExprRawAddr { expr: place, .. }),
-            ) if is_addressed(place) => {
-                indices(place).into_iter().for_each(|index| self.visit_expr(index));
-                return true;
-            }
-            (_, Expr::MethodCall(call))
-                if is_addressed(&call.receiver)
-                    && use_by_method(&call.method.to_string(), call.args.len()).is_none() =>
-            {
-                indices(&call.receiver)
-                    .into_iter()
-                    .chain(&call.args)
-                    .for_each(|part| self.visit_expr(part));
-                return true;
-            }
-            _ if is_addressed(expr) => (expr, "(*::std::model::read_by_owner(&", None),
-            _ => return false,
-        };
-        let range = place.span().byte_range();
-        let opening = self.edits.open(range.start..range.start, mark, 0);
-        indices(place).into_iter().for_each(|index| self.visit_expr(index));
-        self.edits.close(opening, range.end, "))");
-        value.into_iter().for_each(|value| self.visit_expr(value));
         true
     }
 

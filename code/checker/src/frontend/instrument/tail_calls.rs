@@ -7,6 +7,8 @@ use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{BinOp, Block, Expr, ReturnType, Stmt};
 
+use super::backoff::ARITHMETIC;
+
 pub struct TailCall {
     pub callee: String,
     pub range: Range<usize>,
@@ -27,10 +29,25 @@ struct Finder {
 
 /// Whether working out the arguments calls nothing, which could then be taken for the tail call.
 fn are_simple<'a>(mut arguments: impl Iterator<Item = &'a Expr>) -> bool {
-    arguments.all(|argument| {
-        let text = argument.to_token_stream().to_string();
-        !text.contains('(') || text.contains(". min (") || text.contains(". saturating_")
-    })
+    fn is_simple(argument: &Expr) -> bool {
+        match argument {
+            Expr::Lit(_) | Expr::Path(_) => true,
+            Expr::Paren(inner) => is_simple(&inner.expr),
+            Expr::Field(field) => is_simple(&field.base),
+            Expr::Cast(cast) => is_simple(&cast.expr),
+            Expr::Unary(unary) => is_simple(&unary.expr),
+            Expr::Reference(borrow) => is_simple(&borrow.expr),
+            Expr::Index(item) => is_simple(&item.expr) && is_simple(&item.index),
+            Expr::Binary(both) => is_simple(&both.left) && is_simple(&both.right),
+            Expr::MethodCall(call) => {
+                ARITHMETIC.iter().any(|name| call.method == name)
+                    && is_simple(&call.receiver)
+                    && call.args.iter().all(is_simple)
+            }
+            _ => false,
+        }
+    }
+    arguments.all(is_simple)
 }
 
 impl Finder {

@@ -1,4 +1,4 @@
-//! Implements the model's `Inspect` for the file's own types.
+//! Implements the model's `Inspect` and `Parts` for the file's own types.
 
 use std::fmt::Write;
 
@@ -10,15 +10,22 @@ use super::facts::FileFacts;
 use crate::source::items::conditions;
 
 pub fn mark_struct(edits: &mut Edits, item: &syn::ItemStruct, facts: &FileFacts) {
-    let [mut walk, show] = arms("Self", "", 0, &item.fields);
+    let [mut walk, show, mention] = arms("Self", "", 0, &item.fields);
     if !facts.keeps_pause_counts && facts.backoff_types.contains(&item.ident.to_string()) {
         walk = format!("_ => __walk.leave_out(\"{}\")", item.ident);
     }
-    implement(edits, item, &conditions(&item.attrs), &item.ident, &item.generics, [walk, show]);
+    implement(
+        edits,
+        item,
+        &conditions(&item.attrs),
+        &item.ident,
+        &item.generics,
+        [walk, show, mention],
+    );
 }
 
 pub fn mark_enum(edits: &mut Edits, item: &syn::ItemEnum) {
-    let mut all = [String::new(), String::new()];
+    let mut all = [const { String::new() }; 3];
     for (tag, variant) in item.variants.iter().enumerate() {
         let own = arms(
             &format!("Self::{}", variant.ident),
@@ -37,7 +44,7 @@ fn implement(
     conditions: &str,
     name: &syn::Ident,
     generics: &syn::Generics,
-    [walk, show]: [String; 2],
+    [walk, show, mention]: [String; 3],
 ) {
     let mut bounded = generics.clone();
     for parameter in bounded.type_params_mut() {
@@ -51,11 +58,19 @@ fn implement(
          fn show(&self, __f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {{ match *self {{ {show} }} }} }}"
     );
     edits.insert(item.span().byte_range().end, text, IfRejected::Undo);
+    // This has no bounds, so that generic code too can tell a cell from plain memory.
+    let (parameters, arguments, clause) = generics.split_for_impl();
+    let header = quote::quote!(impl #parameters ::std::model::Parts for #name #arguments #clause);
+    let text = format!(
+        "{conditions} {header} {{ fn mention(&self, __use: ::std::model::Use<'_>) {{ \
+         if !__use.is_a_call() {{ match *self {{ {mention} }} }} }} }}"
+    );
+    edits.insert(item.span().byte_range().end, text, IfRejected::Undo);
 }
 
-/// The match arms that walk and that show the fields of the struct or variant at `path`.
-fn arms(path: &str, title: &str, tag: usize, fields: &syn::Fields) -> [String; 2] {
-    let (mut pattern, mut walk, mut show) = (String::new(), String::new(), String::new());
+/// The match arms that walk, show and mention the fields of the struct or variant at `path`.
+fn arms(path: &str, title: &str, tag: usize, fields: &syn::Fields) -> [String; 3] {
+    let [mut pattern, mut walk, mut show, mut mention] = [const { String::new() }; 4];
     let is_named = matches!(fields, syn::Fields::Named(_));
     for (index, (member, field)) in fields.members().zip(fields).enumerate() {
         let (member, only_if) = (member.to_token_stream().to_string(), conditions(&field.attrs));
@@ -65,6 +80,13 @@ fn arms(path: &str, title: &str, tag: usize, fields: &syn::Fields) -> [String; 2
         _ = write!(pattern, "{only_if} {member}: ref __{index},");
         _ = write!(walk, "{only_if} __walk.field({label:?}, &|__w| {probe}.__visit(__w));");
         _ = write!(show, "{only_if} __out.field({name}&{probe}.__shown());");
+        _ = write!(
+            mention,
+            "{only_if} if let ::std::option::Option::Some(__use) = __use.field({member:?}) {{ {probe}.__mention(__use) }};"
+        );
+    }
+    if fields.is_empty() {
+        mention += "__use.bytes(self)";
     }
     let builder = if is_named { "debug_struct" } else { "debug_tuple" };
     [
@@ -72,5 +94,6 @@ fn arms(path: &str, title: &str, tag: usize, fields: &syn::Fields) -> [String; 2
         format!(
             "{path} {{ {pattern} }} => {{ let mut __out = __f.{builder}({title:?}); {show} __out.finish() }}"
         ),
+        format!("{path} {{ {pattern} }} => {{ {mention} }}"),
     ]
 }
