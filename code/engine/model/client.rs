@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use crate::abi::{Bytes, Call, EntryMode, GIVES_UP, Host, Named, Request};
 use crate::host::{ask, connect, here};
 use crate::panic::fail;
-use crate::sync::atomic::{self, AtomicU32};
+pub use crate::print::Unspecified;
+pub use crate::sync::atomic::futex::{wait, wake_all, wake_one};
 
 static INSTANCE: AtomicPtr<()> = AtomicPtr::new(std::ptr::null_mut());
 
@@ -156,21 +157,6 @@ impl<T, E> Attempt for Result<T, E> {
     fn won(self) -> Option<T> {
         self.ok()
     }
-}
-
-#[track_caller]
-pub fn wait(atomic: &AtomicU32, expected: u32) {
-    atomic::wait(atomic, expected);
-}
-
-#[track_caller]
-pub fn wake_one(atomic: *const AtomicU32) {
-    atomic::wake_one(atomic);
-}
-
-#[track_caller]
-pub fn wake_all(atomic: *const AtomicU32) {
-    atomic::wake_all(atomic);
 }
 
 /// Names a `static mut`, to which no reference may be taken.

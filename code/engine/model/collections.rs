@@ -8,17 +8,31 @@ pub use std::collections::{
     BTreeMap, BTreeSet, BinaryHeap, Bound, LinkedList, TryReserveError, VecDeque, binary_heap,
     btree_map, btree_set, linked_list, vec_deque,
 };
-use std::hash::{BuildHasherDefault, Hash};
+use std::hash::{BuildHasherDefault, Hash, Hasher};
 use std::ops::{Deref, DerefMut};
 use std::vec::IntoIter;
 
 use crate::abi::{Bytes, Order, Request, Type};
 use crate::host::{ask, here, refuse};
 use crate::inspect::{Inspect, Walk, shown};
-use crate::print::is_only_shown;
+use crate::print::Fate;
 use crate::word::{ALL, Change, Word, choose};
 
-type Fixed = BuildHasherDefault<DefaultHasher>;
+type Fixed = BuildHasherDefault<TableHasher>;
+
+/// The file never sees its hashes.
+#[derive(Default)]
+pub struct TableHasher(DefaultHasher);
+
+impl Hasher for TableHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.write(bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0.finish()
+    }
+}
 
 pub mod hash_map {
     pub use std::collections::hash_map::{DefaultHasher, Entry, OccupiedEntry, VacantEntry};
@@ -90,11 +104,17 @@ macro_rules! table {
 
         impl<$($parameter),*> $name<$($parameter),*> {
             pub fn new() -> Self {
-                Self(Default::default(), Arrangement::new())
+                Self::with_capacity(0)
             }
 
-            pub fn with_capacity(_: usize) -> Self {
-                Self::new()
+            pub fn with_capacity(capacity: usize) -> Self {
+                let table = std::collections::$name::with_capacity_and_hasher(capacity, Fixed::new());
+                Self(table, Arrangement::new())
+            }
+
+            #[track_caller]
+            pub fn hasher(&self) -> &BuildHasherDefault<DefaultHasher> {
+                refuse("the random hasher of a hash table", "Use `DefaultHasher::new`")
             }
 
             #[track_caller]
@@ -131,7 +151,10 @@ macro_rules! table {
 
         impl<$($parameter: std::fmt::Debug),*> std::fmt::Debug for $name<$($parameter),*> {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                if is_only_shown() { self.0.fmt(f) } else { f.$debug().entries(self.iter()).finish() }
+                match Fate::of(|| f.$debug()) {
+                    (Fate::Kept, mut text) => text.entries(self.iter()).finish(),
+                    (_, mut text) => text.entries(&self.0).finish(),
+                }
             }
         }
 

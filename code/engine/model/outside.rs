@@ -61,69 +61,49 @@ pub mod time {
     use std::ops::{Add, Sub};
     pub use std::time::Duration;
 
-    /// It can be taken and passed about, but only what is printed may depend on it.
+    use crate::print::Unspecified;
+
+    /// It can be taken and passed about, but only what is printed may depend on it. One that
+    /// `IS_PRINTED` is in an expression that the checker has shown to be only printed.
     #[derive(Clone, Copy, Debug)]
-    pub struct Instant(());
-
-    #[track_caller]
-    fn reading() -> Duration {
-        let advice = "Count tries instead, or use `wait_timeout`, `park_timeout` or `recv_timeout`";
-        crate::host::refuse("a clock that is not only printed", advice)
-    }
-
-    /// An `Instant` in an expression that the checker has shown to be only printed.
-    pub struct Printed;
-
-    impl Printed {
-        pub fn elapsed(self) -> Duration {
-            Duration::from_secs(1)
-        }
-
-        pub fn duration_since(self, _: Instant) -> Duration {
-            self.elapsed()
-        }
-
-        pub fn saturating_duration_since(self, _: Instant) -> Duration {
-            self.elapsed()
-        }
-    }
-
-    impl Sub<Instant> for Printed {
-        type Output = Duration;
-        fn sub(self, _: Instant) -> Duration {
-            self.elapsed()
-        }
-    }
+    pub struct Instant<const IS_PRINTED: bool = false>(Unspecified);
 
     impl Instant {
-        pub fn __printed(&self) -> Printed {
-            Printed
-        }
-
         pub fn now() -> Self {
-            Self(())
+            Self(Unspecified)
         }
 
+        pub fn __printed(&self) -> Instant<true> {
+            Instant(Unspecified)
+        }
+    }
+
+    impl<const IS_PRINTED: bool> Instant<IS_PRINTED> {
         #[track_caller]
         pub fn elapsed(&self) -> Duration {
-            reading()
+            if IS_PRINTED {
+                return Duration::from_secs(1);
+            }
+            let advice =
+                "Count tries instead, or use `wait_timeout`, `park_timeout` or `recv_timeout`";
+            crate::host::refuse("a clock that is not only printed", advice)
         }
 
         #[track_caller]
-        pub fn duration_since(&self, _: Self) -> Duration {
-            reading()
+        pub fn duration_since(&self, _: Instant) -> Duration {
+            self.elapsed()
         }
 
         #[track_caller]
-        pub fn saturating_duration_since(&self, _: Self) -> Duration {
-            reading()
+        pub fn saturating_duration_since(&self, _: Instant) -> Duration {
+            self.elapsed()
         }
     }
 
     impl PartialEq for Instant {
         #[track_caller]
         fn eq(&self, _: &Self) -> bool {
-            reading().is_zero()
+            self.elapsed().is_zero()
         }
     }
 
@@ -137,7 +117,7 @@ pub mod time {
 
     impl Ord for Instant {
         fn cmp(&self, _: &Self) -> Ordering {
-            reading().cmp(&Duration::ZERO)
+            self.elapsed().cmp(&Duration::ZERO)
         }
     }
 
@@ -148,11 +128,11 @@ pub mod time {
         }
     }
 
-    impl Sub for Instant {
+    impl<const IS_PRINTED: bool> Sub<Instant> for Instant<IS_PRINTED> {
         type Output = Duration;
         #[track_caller]
-        fn sub(self, _: Self) -> Duration {
-            reading()
+        fn sub(self, _: Instant) -> Duration {
+            self.elapsed()
         }
     }
 }

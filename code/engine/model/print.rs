@@ -4,48 +4,113 @@
 
 use std::fmt::{self, Write as _};
 use std::io;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::abi::{Bytes, Named, Order, Request, Setting, Site, Type};
-use crate::host::{ask, here, is};
+use crate::host::{ask, here, is, refuse};
+use crate::sync::mpsc::{Receiver, Sender, SyncSender};
+use crate::sync::{Barrier, Condvar, Once};
+use crate::thread::JoinHandle;
 use crate::word::{Change, HOLDER, Word, holder};
 
 struct Checker;
 
+/// Set whenever text reaches the checker.
+static HAS_ARRIVED: AtomicBool = AtomicBool::new(false);
+
 impl fmt::Write for Checker {
     fn write_str(&mut self, text: &str) -> fmt::Result {
+        HAS_ARRIVED.store(true, Relaxed);
         ask(&Request::Print(Bytes::of(text)));
         Ok(())
     }
 }
 
 /// Shows text in a schedule, and takes no lock.
+#[track_caller]
 pub fn show(text: fmt::Arguments<'_>) {
-    _ = Checker.write_fmt(text);
+    Checker.write_fmt(text).expect("a formatting trait implementation returned an error");
 }
 
-/// Whether what is being formatted can only be shown: it is printed, or is a panic's message.
-/// `Debug` may then glance at shared state without a step.
-pub fn is_only_shown() -> bool {
-    ask(&Request::Printing(0)).value > 0 || std::thread::panicking()
+/// Where some `Debug` text is going. Unless it is kept, it may glance at shared state without a step.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fate {
+    Printed,
+    /// Into the message of a panic, for which no step can be taken. If panics can be caught, this
+    /// may be any text that is not printed: the real `std` counts them for all threads together.
+    Panic,
+    /// To the file's own code, even if that is in the middle of a print.
+    Kept,
 }
+
+impl Fate {
+    /// Watches where `begin` puts the start of the text.
+    pub fn of<R>(begin: impl FnOnce() -> R) -> (Self, R) {
+        HAS_ARRIVED.store(false, Relaxed);
+        let begun = begin();
+        if HAS_ARRIVED.load(Relaxed) && ask(&Request::Printing(0)).value > 0 {
+            return (Self::Printed, begun);
+        } else if !std::thread::panicking() {
+            return (Self::Kept, begun);
+        } else if is(Setting::Unwinds) {
+            let what =
+                "every `Debug` text that the code could read after a panic. Print it instead";
+            ask(&Request::Incomplete(Bytes::of(what), here()));
+        }
+        (Self::Panic, begun)
+    }
+
+    /// For text that is not what the original gives.
+    pub fn must_decide_nothing(self) {
+        if self == Self::Kept || self == Self::Panic && is(Setting::Unwinds) {
+            let what = "`Debug` text that is not only printed, for a type such as `ThreadId`";
+            refuse(what, "Give the value straight to `println!`, or use a number of your own");
+        }
+    }
+}
+
+/// A field for a type whose `Debug` text differs from the original's, and so may only be shown.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Unspecified;
+
+impl fmt::Debug for Unspecified {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (fate, result) = Fate::of(|| f.write_str(".."));
+        fate.must_decide_nothing();
+        result
+    }
+}
+
+/// `Debug` for the types of which `std` shows nothing but the name.
+macro_rules! featureless {
+    ($($name:ident$(<$t:ident>)?),*) => {$(
+        impl$(<$t>)? fmt::Debug for $name$(<$t>)? {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+
+featureless!(Barrier, Condvar, Once, Sender<T>, SyncSender<T>, Receiver<T>, JoinHandle<T>);
 
 static LOCKS: [Word; 2] = [const { Word::new(Type::Mutex, 0) }; 2];
 
 /// `stdout` or `stderr`.
 #[derive(Clone, Copy, Debug)]
-pub struct Stream(usize);
+pub struct Stream(usize, Unspecified);
 
-pub fn stdout() -> Stream {
-    Stream(0)
+pub const fn stdout() -> Stream {
+    Stream(0, Unspecified)
 }
 
-pub fn stderr() -> Stream {
-    Stream(1)
+pub const fn stderr() -> Stream {
+    Stream(1, Unspecified)
 }
 
 /// The lock is re-entrant. Only the outermost guard has a site, and unlocks.
 #[derive(Debug)]
-pub struct Locked<'a>(&'a usize, Option<Site>);
+pub struct Locked<'a>(&'a Stream, Option<Site>);
 
 impl Stream {
     #[track_caller]
@@ -59,7 +124,7 @@ impl Stream {
             word.close(Change::new(0, holder(), Order::Acquire, "locks {}"), 0);
             site = Some(here());
         }
-        Locked(&[0, 1][self.0], site)
+        Locked(&const { [stdout(), stderr()] }[self.0], site)
     }
 
     #[track_caller]
@@ -85,13 +150,13 @@ impl Stream {
 impl Drop for Locked<'_> {
     fn drop(&mut self) {
         if let Some(site) = self.1 {
-            LOCKS[*self.0].at(site).change(Change::new(HOLDER, 0, Order::Release, "unlocks {}"));
+            LOCKS[self.0.0].at(site).change(Change::new(HOLDER, 0, Order::Release, "unlocks {}"));
         }
     }
 }
 
 macro_rules! writers {
-    ($($ty:ty),*) => {$(
+    ($($ty:ty: |$this:ident| $stream:expr),*) => {$(
         impl io::Write for $ty {
             #[track_caller]
             fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -103,7 +168,8 @@ macro_rules! writers {
 
             #[track_caller]
             fn write_fmt(&mut self, text: fmt::Arguments<'_>) -> io::Result<()> {
-                Stream(self.0.to_owned()).__print(text);
+                let $this = self;
+                $stream.__print(text);
                 Ok(())
             }
 
@@ -114,7 +180,7 @@ macro_rules! writers {
     )*};
 }
 
-writers!(Stream, Locked<'_>);
+writers!(Stream: |stream| stream, Locked<'_>: |guard| guard.0);
 
 #[macro_export]
 macro_rules! __print {

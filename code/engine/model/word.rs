@@ -193,6 +193,14 @@ impl Access {
         self.open(Op { look: Look::Try, operand: obstacles, ..self.0 })
     }
 
+    /// A Relaxed load of the bits of `mask`.
+    pub fn load(self, mask: u64, words: &'static str) -> u64 {
+        let word = self.attempt(0);
+        let bits = word.value & mask;
+        word.close(Change::none(words), bits);
+        bits
+    }
+
     /// What follows comes after a SeqCst fence, as far as other such operations can tell.
     pub fn fenced(self) -> Self {
         Self(Op { order: Order::SeqCst, ..self.0 })
@@ -235,6 +243,23 @@ impl Open {
         if self.takes_token {
             take_token();
         }
+    }
+
+    /// Ends the step, and returns all that the word held, which the thread keeps.
+    pub fn keep_all(self, change: Change) -> u64 {
+        let value = self.value;
+        self.close(change, value);
+        value
+    }
+
+    /// Ends the step without a change if the word has one of the `obstacles`. The thread keeps
+    /// only that, as a 1, which no other ending of the step may keep.
+    pub fn unless(self, obstacles: u64, words: &'static str) -> Option<Self> {
+        if self.value & obstacles == 0 {
+            return Some(self);
+        }
+        self.close(Change::none(words), 1);
+        None
     }
 
     /// Ends the step without a change, and returns what the thread keeps.

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
 
-use model::model::{Inspect, Walk};
+use model::model::{Inspect, Unspecified, Walk};
 
 /// How many calls of `spin` count, and how many calls in all come before it is time to block.
 const SPINS: u32 = 7;
@@ -12,6 +12,7 @@ const SNOOZES: u32 = 11;
 #[derive(Debug, Default)]
 pub struct Backoff {
     steps: Cell<u32>,
+    _text: Unspecified,
 }
 
 impl Backoff {
@@ -52,39 +53,41 @@ impl Inspect for Backoff {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[repr(align(128))]
-pub struct CachePadded<T>(T);
+pub struct CachePadded<T> {
+    value: T,
+}
 
 impl<T> CachePadded<T> {
     pub const fn new(value: T) -> Self {
-        Self(value)
+        Self { value }
     }
 
     pub fn into_inner(self) -> T {
-        self.0
+        self.value
     }
 }
 
 impl<T> From<T> for CachePadded<T> {
     fn from(value: T) -> Self {
-        Self(value)
+        Self { value }
     }
 }
 
 impl<T> Deref for CachePadded<T> {
     type Target = T;
     fn deref(&self) -> &T {
-        &self.0
+        &self.value
     }
 }
 
 impl<T> DerefMut for CachePadded<T> {
     fn deref_mut(&mut self) -> &mut T {
-        &mut self.0
+        &mut self.value
     }
 }
 
 impl<T: Inspect> Inspect for CachePadded<T> {
     fn inspect(&self, walk: &mut Walk) {
-        self.0.inspect(walk);
+        self.value.inspect(walk);
     }
 }

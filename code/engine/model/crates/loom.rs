@@ -28,6 +28,7 @@ pub mod model {
         pub preemption_bound: Option<usize>,
         pub location: bool,
         pub log: bool,
+        _text: ::model::model::Unspecified,
     }
 
     impl Builder {
@@ -43,33 +44,33 @@ pub mod model {
 
 pub mod cell {
     pub use ::model::cell::Cell;
-    use ::model::model::{Inspect, Touch, Walk, through};
+    use ::model::model::{Inspect, Touch, Unspecified, Walk, through};
 
     #[derive(Debug, Default)]
-    pub struct UnsafeCell<T: ?Sized>(::model::cell::UnsafeCell<T>);
+    pub struct UnsafeCell<T: ?Sized>(Unspecified, ::model::cell::UnsafeCell<T>);
 
     impl<T> UnsafeCell<T> {
         pub const fn new(value: T) -> Self {
-            Self(::model::cell::UnsafeCell::new(value))
+            Self(Unspecified, ::model::cell::UnsafeCell::new(value))
         }
 
         pub fn into_inner(self) -> T {
-            self.0.into_inner()
+            self.1.into_inner()
         }
     }
 
     impl<T: ?Sized> UnsafeCell<T> {
         /// The access is seen where the file follows the pointer.
         pub fn with<R>(&self, work: impl FnOnce(*const T) -> R) -> R {
-            work(self.0.get())
+            work(self.1.get())
         }
 
         pub fn with_mut<R>(&self, work: impl FnOnce(*mut T) -> R) -> R {
-            work(self.0.get())
+            work(self.1.get())
         }
 
         pub fn get(&self) -> Pointer<T> {
-            Pointer(self.0.get())
+            Pointer(self.1.get())
         }
 
         pub fn get_mut(&self) -> Pointer<T> {
@@ -85,7 +86,7 @@ pub mod cell {
 
     impl<T: ?Sized> Inspect for UnsafeCell<T> {
         fn inspect(&self, walk: &mut Walk) {
-            self.0.inspect(walk);
+            self.1.inspect(walk);
         }
     }
 

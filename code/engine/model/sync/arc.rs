@@ -2,9 +2,9 @@
 //!
 //! The word is at the address of the contents. It is zero while there is one owner.
 
+use std::fmt;
 use std::mem::ManuallyDrop;
 use std::sync::Arc as Real;
-use std::{cmp, fmt, hash};
 
 use crate::abi::{Bytes, Order, Request, Site, Type};
 use crate::cell::made_from_contents;
@@ -19,6 +19,10 @@ const WEAK: u64 = 1 << 24;
 const WEAKS: u64 = 0xffff * WEAK;
 const DROPPED: u64 = 1 << 40;
 
+/// Where `Weak::new` points.
+const DANGLING: usize = usize::MAX;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Arc<T: ?Sized>(ManuallyDrop<Real<T>>);
 
 pub struct Weak<T: ?Sized>(ManuallyDrop<std::sync::Weak<T>>);
@@ -29,16 +33,16 @@ struct Counts(Option<Access>);
 impl Counts {
     fn of<T: ?Sized>(pointer: *const T, site: Site) -> Self {
         let address = pointer.addr();
-        let fixed = address == usize::MAX || ask(&Request::IsFixed(address)).value != 0;
+        let fixed = address == DANGLING || ask(&Request::IsFixed(address)).value != 0;
         Self((!fixed).then(|| Access::new(address, Type::Counts, site)))
     }
 
-    /// Lets `change` give the new word, its ordering, what to say, and what the thread is to keep.
-    fn update(self, change: impl FnOnce(u64) -> (u64, Order, &'static str, u64)) -> Option<u64> {
-        let word = self.0?.look();
-        let (new, order, words, kept) = change(word.value);
-        word.close(Change::new(ALL, new, order, words), kept);
-        Some(kept)
+    /// Adds to the word, and says whether there is one.
+    fn add(self, amount: i64, order: Order, words: &'static str) -> bool {
+        let Some(word) = self.0.map(Access::look) else { return false };
+        let sum = word.value.wrapping_add_signed(amount);
+        word.close(Change::new(ALL, sum, order, words), 0);
+        true
     }
 
     /// For code that can tell what the counts are.
@@ -51,35 +55,26 @@ impl Counts {
         access
     }
 
-    /// A Relaxed load of the bits of `mask`.
-    #[track_caller]
-    fn read(self, mask: u64) -> u64 {
-        let word = self.observed().attempt(0);
-        let bits = word.value & mask;
-        word.close(Change::none("reads the counts of {}"), bits);
-        bits
-    }
-
     /// Changes the word and acquires it, unless it has one of the `obstacles`.
     #[track_caller]
     fn claim(self, obstacles: u64, change: fn(u64) -> u64, words: [&'static str; 2]) -> bool {
         let word = self.observed().attempt(obstacles);
-        let (old, succeeds) = (word.value, word.value & obstacles == 0);
-        match succeeds {
-            true => word.close(Change::new(ALL, change(old), Order::Acquire, words[0]), 1),
-            false => word.close(Change::none(words[1]), 0),
-        }
-        succeeds
+        let Some(word) = word.unless(obstacles, words[1]) else { return false };
+        let new = change(word.value);
+        word.close(Change::new(ALL, new, Order::Acquire, words[0]), 0);
+        true
     }
+}
 
-    /// Gives up one share.
-    fn leave(self) {
-        self.update(|word| match (word & OWNERS, word & WEAKS) {
-            (0, 0) => (0, Order::AcqRel, "drops the last handle to {}", 1),
-            (0, _) => (word | DROPPED, Order::AcqRel, "drops the last handle to {}", 1),
-            _ => (word - OWNER, Order::Release, "drops a handle to {}", 0),
-        });
-    }
+/// Gives up one share.
+fn leave(counts: Access) {
+    let word = counts.look();
+    let (left, order, words, is_last) = match (word.value & OWNERS, word.value & WEAKS) {
+        (0, 0) => (0, Order::AcqRel, "drops the last handle to {}", 1),
+        (0, _) => (word.value | DROPPED, Order::AcqRel, "drops the last handle to {}", 1),
+        _ => (word.value - OWNER, Order::Release, "drops a handle to {}", 0),
+    };
+    word.close(Change::new(ALL, left, order, words), is_last);
 }
 
 impl<T> Arc<T> {
@@ -113,8 +108,7 @@ impl<T> Arc<T> {
 
     #[track_caller]
     pub fn into_inner(this: Self) -> Option<T> {
-        this.counts(here()).observed();
-        this.counts(here()).leave();
+        leave(this.counts(here()).observed());
         Real::into_inner(this.into_real())
     }
 
@@ -134,16 +128,11 @@ impl<T> Arc<T> {
         // The contents move to a new block, so that any `Weak` is left behind, as `std` leaves it.
         if Self::get_mut(this).is_none() {
             // SAFETY: `this` is written again below, and no panic comes between.
-            let fresh = match Self::try_unwrap(unsafe { std::ptr::read(this) }) {
-                Ok(value) => Self::new(value),
-                Err(shared) => {
-                    std::mem::forget(shared);
-                    *this = Self::new(T::clone(this));
-                    return Self::get_mut(this).expect("nobody else has it");
-                }
-            };
-            // SAFETY: the old handle has been consumed.
-            unsafe { std::ptr::write(this, fresh) };
+            match Self::try_unwrap(unsafe { std::ptr::read(this) }).map_err(std::mem::forget) {
+                // SAFETY: the old handle has been consumed.
+                Ok(value) => unsafe { std::ptr::write(this, Self::new(value)) },
+                Err(()) => *this = Self::new(T::clone(this)),
+            }
             return Self::get_mut(this).expect("nobody else has it");
         }
         // SAFETY: there is no other handle.
@@ -208,12 +197,12 @@ impl<T: ?Sized> Arc<T> {
 
     #[track_caller]
     pub fn strong_count(this: &Self) -> usize {
-        (this.counts(here()).read(OWNERS) / OWNER) as usize + 1
+        (this.counts(here()).observed().load(OWNERS, "reads the counts of {}") / OWNER) as usize + 1
     }
 
     #[track_caller]
     pub fn weak_count(this: &Self) -> usize {
-        (this.counts(here()).read(WEAKS) / WEAK) as usize
+        (this.counts(here()).observed().load(WEAKS, "reads the counts of {}") / WEAK) as usize
     }
 
     #[track_caller]
@@ -230,7 +219,7 @@ impl<T: ?Sized> Arc<T> {
 
     #[track_caller]
     pub fn downgrade(this: &Self) -> Weak<T> {
-        this.counts(here()).update(|word| (word + WEAK, Order::Relaxed, "", 0));
+        this.counts(here()).add(WEAK as i64, Order::Relaxed, "");
         Weak(ManuallyDrop::new(Real::downgrade(&this.0)))
     }
 }
@@ -238,19 +227,18 @@ impl<T: ?Sized> Arc<T> {
 impl<T: ?Sized> Clone for Arc<T> {
     #[track_caller]
     fn clone(&self) -> Self {
-        match self.counts(here()).update(|word| (word + OWNER, Order::Relaxed, "clones {}", 0)) {
-            Some(_) => Self(self.0.clone()),
+        match self.counts(here()).add(OWNER as i64, Order::Relaxed, "clones {}") {
+            true => Self(self.0.clone()),
             // SAFETY: what is not counted is never dropped.
-            None => unsafe { std::ptr::read(self) },
+            false => unsafe { std::ptr::read(self) },
         }
     }
 }
 
 impl<T: ?Sized> Drop for Arc<T> {
     fn drop(&mut self) {
-        let counts = self.counts(Site::default());
-        if counts.0.is_some() {
-            counts.leave();
+        if let Some(counts) = self.counts(Site::default()).0 {
+            leave(counts);
             ask(&Request::DropsShared(true));
             // SAFETY: it is not used again.
             unsafe { ManuallyDrop::drop(&mut self.0) };
@@ -265,21 +253,13 @@ impl<T> Weak<T> {
     }
 }
 
-impl<T> Default for Weak<T> {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl<T: ?Sized> Weak<T> {
     #[track_caller]
     pub fn upgrade(&self) -> Option<Arc<T>> {
-        let (counts, words) =
-            (Counts::of(self.0.as_ptr(), here()), ["upgrades {}", "finds {} dropped"]);
-        if counts.0.is_some() && !counts.claim(DROPPED, |word| word + OWNER, words) {
-            return None;
-        }
-        self.0.upgrade().map(Arc::wrap)
+        let (pointer, words) = (self.0.as_ptr(), ["upgrades {}", "finds {} dropped"]);
+        let is_alive = pointer.addr() != DANGLING
+            && Counts::of(pointer, here()).claim(DROPPED, |word| word + OWNER, words);
+        is_alive.then(|| self.0.upgrade().map(Arc::wrap))?
     }
 
     pub fn ptr_eq(&self, other: &Self) -> bool {
@@ -293,8 +273,7 @@ impl<T: ?Sized> Weak<T> {
 
 impl<T: ?Sized> Clone for Weak<T> {
     fn clone(&self) -> Self {
-        Counts::of(self.0.as_ptr(), Site::default())
-            .update(|word| (word + WEAK, Order::Relaxed, "", 0));
+        Counts::of(self.0.as_ptr(), Site::default()).add(WEAK as i64, Order::Relaxed, "");
         Self(self.0.clone())
     }
 }
@@ -302,8 +281,7 @@ impl<T: ?Sized> Clone for Weak<T> {
 /// The real one is kept, so that the memory is never freed, and it matters not who would free it.
 impl<T: ?Sized> Drop for Weak<T> {
     fn drop(&mut self) {
-        Counts::of(self.0.as_ptr(), Site::default())
-            .update(|word| (word - WEAK, Order::Release, "", 0));
+        Counts::of(self.0.as_ptr(), Site::default()).add(-(WEAK as i64), Order::Release, "");
     }
 }
 
@@ -360,25 +338,7 @@ impl<T> FromIterator<T> for Arc<[T]> {
     }
 }
 
-macro_rules! as_its_contents {
-    ($($trait:path { $($method:item)* })*) => {$(
-        impl<T: ?Sized + $trait> $trait for Arc<T> {
-            $($method)*
-        }
-    )*};
-}
-
-as_its_contents! {
-    fmt::Debug { fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result { T::fmt(self, f) } }
-    fmt::Display { fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result { T::fmt(self, f) } }
-    PartialEq { fn eq(&self, other: &Self) -> bool { **self == **other } }
-    Eq {}
-    PartialOrd {
-        fn partial_cmp(&self, other: &Self) -> Option<cmp::Ordering> { T::partial_cmp(self, other) }
-    }
-    Ord { fn cmp(&self, other: &Self) -> cmp::Ordering { T::cmp(self, other) } }
-    hash::Hash { fn hash<H: hash::Hasher>(&self, state: &mut H) { T::hash(self, state) } }
-}
+formatted_as_its_target!([] Arc<T>);
 
 inspectable! {
     [T: Inspect + ?Sized] Arc<T>: |arc, walk| {

@@ -9,7 +9,7 @@ use crate::fold::Loop;
 pub use crate::hint::spin_loop as spin_loop_hint;
 use crate::host::{ask, here, operate, refuse};
 use crate::inspect::{Inspect, Walk};
-use crate::print::is_only_shown;
+use crate::print::Fate;
 use crate::word::Tag;
 
 fn order(ordering: Ordering) -> Order {
@@ -42,19 +42,43 @@ pub fn fence(ordering: Ordering) {
     operate(Op { order: order(ordering), ..Op::bare(Kind::Fence, here()) });
 }
 
-#[track_caller]
-pub(crate) fn wait(atomic: &AtomicU32, expected: u32) {
-    access(Op { expected: expected.into(), ..atomic.op(Kind::Wait, 0, Ordering::Relaxed) });
+/// What the `atomic_wait` crate has.
+pub(crate) mod futex {
+    use super::{AtomicU32, Kind, Op, Ordering, here, operate};
+
+    #[track_caller]
+    pub fn wait(atomic: &AtomicU32, expected: u32) {
+        operate(Op { expected: expected.into(), ..atomic.op(Kind::Wait, 0, Ordering::Relaxed) });
+    }
+
+    #[track_caller]
+    pub fn wake_one(atomic: *const AtomicU32) {
+        operate(Op { address: atomic.addr(), bytes: 4, ..Op::bare(Kind::WakeOne, here()) });
+    }
+
+    #[track_caller]
+    pub fn wake_all(atomic: *const AtomicU32) {
+        operate(Op { address: atomic.addr(), bytes: 4, ..Op::bare(Kind::WakeAll, here()) });
+    }
 }
 
-#[track_caller]
-pub(crate) fn wake_one(atomic: *const AtomicU32) {
-    operate(Op { address: atomic.addr(), bytes: 4, ..Op::bare(Kind::WakeOne, here()) });
-}
-
-#[track_caller]
-pub(crate) fn wake_all(atomic: *const AtomicU32) {
-    operate(Op { address: atomic.addr(), bytes: 4, ..Op::bare(Kind::WakeAll, here()) });
+macro_rules! exchange {
+    ($value:ty, $name:ident, $kind:ident) => {
+        #[track_caller]
+        pub fn $name(
+            &self,
+            expected: $value,
+            new: $value,
+            success: Ordering,
+            failure: Ordering,
+        ) -> Result<$value, $value> {
+            let expected = self.op(Kind::$kind, Self::to_bits(expected), success).operand;
+            let op = self.op(Kind::$kind, Self::to_bits(new), success);
+            let reply = access(Op { expected, failure: order(failure), ..op });
+            let found = Self::from_bits(reply.value);
+            if reply.value == expected && !reply.spurious { Ok(found) } else { Err(found) }
+        }
+    };
 }
 
 /// `fetch_update` and its kin, under the name given and for the kind of closure given. A loop
@@ -205,41 +229,8 @@ macro_rules! atomic {
                 }
             )*
 
-            #[track_caller]
-            fn exchange(
-                &self,
-                kind: Kind,
-                [expected, new]: [$value; 2],
-                [success, failure]: [Ordering; 2],
-            ) -> Result<$value, $value> {
-                let expected = self.op(kind, Self::to_bits(expected), success).operand;
-                let op = self.op(kind, Self::to_bits(new), success);
-                let reply = access(Op { expected, failure: order(failure), ..op });
-                let found = Self::from_bits(reply.value);
-                if reply.value == expected && !reply.spurious { Ok(found) } else { Err(found) }
-            }
-
-            #[track_caller]
-            pub fn compare_exchange(
-                &self,
-                expected: $value,
-                new: $value,
-                success: Ordering,
-                failure: Ordering,
-            ) -> Result<$value, $value> {
-                self.exchange(Kind::Cas, [expected, new], [success, failure])
-            }
-
-            #[track_caller]
-            pub fn compare_exchange_weak(
-                &self,
-                expected: $value,
-                new: $value,
-                success: Ordering,
-                failure: Ordering,
-            ) -> Result<$value, $value> {
-                self.exchange(Kind::WeakCas, [expected, new], [success, failure])
-            }
+            exchange!($value, compare_exchange, Cas);
+            exchange!($value, compare_exchange_weak, WeakCas);
 
             #[track_caller]
             pub fn compare_and_swap(&self, expected: $value, new: $value, both: Ordering) -> $value {
@@ -270,9 +261,9 @@ macro_rules! atomic {
 
         impl$(<$t>)? fmt::Debug for $name$(<$t>)? {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                match is_only_shown() {
-                    true => Self::from_bits(ask(&Request::Peek(self.tag.address())).value).fmt(f),
-                    false => self.load(Ordering::Relaxed).fmt(f),
+                match Fate::of(|| f.write_str("")).0 {
+                    Fate::Kept => self.load(Ordering::Relaxed).fmt(f),
+                    _ => Self::from_bits(ask(&Request::Peek(self.tag.address())).value).fmt(f),
                 }
             }
         }

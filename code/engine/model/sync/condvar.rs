@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use super::{LockResult, MutexGuard, PoisonError};
-use crate::abi::{Order, Type};
+use crate::abi::{Order, Request, Type};
 use crate::fold::Loop;
-use crate::host::{can_run_out, here};
+use crate::host::{ask, can_run_out, here};
 use crate::inspect::{Inspect, Walk, inspectable};
 use crate::word::{Change, MEMBERS, ThreadSet, VERSION, me};
 
@@ -88,7 +88,9 @@ impl Condvar {
         timed: bool,
     ) -> (LockResult<MutexGuard<'a, T>>, bool) {
         let ((access, bit), lock) = (self.0.of(me(), here()), guard.lock);
-        let (word, mutex) = (access.look(), lock.identity() << 32);
+        let word = access.look();
+        // No other mutex in use has this number, and it stays if this one is moved.
+        let mutex = ask(&Request::Identify(lock.keeper.0.address())).value << 32;
         let is_another = ![0, mutex].contains(&(word.value & VERSION));
         word.close(
             Change::new(VERSION, mutex | bit, Order::Relaxed, "waits on {}"),
@@ -98,7 +100,8 @@ impl Condvar {
             !is_another,
             "a `Condvar` is used with two mutexes, for which `std` panics on some systems"
         );
-        guard.unlock_also(here());
+        lock.keeper.0.at(here()).also(guard.unlocking());
+        std::mem::forget(guard);
         let word = match timed {
             true => access.wait_timed(bit, "waits on {}"),
             false => access.wait(0, bit, "waits on {}"),
@@ -150,26 +153,6 @@ impl Condvar {
         self.0.groups(here()).for_each(|group| group.1.change(change));
     }
 }
-
-/// `Default` and `Debug` for a primitive that shows nothing of its state.
-macro_rules! featureless {
-    ($name:ident $(, $new:ident)?) => {
-        $(impl Default for $name {
-            fn default() -> Self {
-                Self::$new()
-            }
-        })?
-
-        impl std::fmt::Debug for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.debug_struct(stringify!($name)).finish_non_exhaustive()
-            }
-        }
-    };
-}
-pub(super) use featureless;
-
-featureless!(Condvar, new);
 
 inspectable! {
     [] Condvar: |condvar, walk| walk.object(condvar.0.address());

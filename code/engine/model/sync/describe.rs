@@ -15,7 +15,6 @@ use crate::word::{VERSION, Word};
 const LONGEST_TEXT: usize = 60;
 
 /// Each is only ever given the data beside which this is kept.
-#[derive(Clone)]
 pub(super) struct Describer {
     inspect: Cell<Option<Visit>>,
     show: Cell<Option<Show>>,

@@ -141,12 +141,6 @@ impl<T> End<T> {
         Ok(())
     }
 
-    fn send_waiting(&self, value: T, site: Site) -> Result<(), SendError<T>> {
-        self.send(value, true, site).map_err(|error| match error {
-            TrySendError::Full(value) | TrySendError::Disconnected(value) => SendError(value),
-        })
-    }
-
     /// Taking a message synchronises with the send of that message, and with no later one.
     fn receive(&self, waits: bool, site: Site) -> Result<T, TryRecvError> {
         let access = self.at(site);
@@ -154,10 +148,7 @@ impl<T> End<T> {
             true => access.wait_parked(EMPTY, "waits for a message on {}"),
             false => access.fenced().attempt(EMPTY),
         };
-        if word.value & EMPTY != 0 {
-            word.close(Change::none("finds {} empty"), 1);
-            return Err(TryRecvError::Empty);
-        }
+        let word = word.unless(EMPTY, "finds {} empty").ok_or(TryRecvError::Empty)?;
         let value = self.step(word, |queue| match queue.messages.pop_front() {
             Some((value, known)) => (Order::Relaxed, "receives on {}", known << 2, Ok(value)),
             None => {
@@ -206,7 +197,9 @@ impl<T> Sender<T> {
     #[track_caller]
     pub fn send(&self, value: T) -> Result<(), SendError<T>> {
         self.tell(SenderEvent::Used);
-        self.0.send_waiting(value, here())
+        self.0.send(value, true, here()).map_err(|error| match error {
+            TrySendError::Full(value) | TrySendError::Disconnected(value) => SendError(value),
+        })
     }
 }
 
@@ -334,18 +327,6 @@ impl<T> IntoIterator for Receiver<T> {
         IntoIter(self, here())
     }
 }
-
-macro_rules! ends {
-    ($($name:ident),*) => {$(
-        impl<T> std::fmt::Debug for $name<T> {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.debug_struct(stringify!($name)).finish_non_exhaustive()
-            }
-        }
-    )*};
-}
-
-ends!(Sender, SyncSender, Receiver);
 
 inspectable! {
     [T] Receiver<T>: |end, walk| walk.object(end.0.channel().word.address());

@@ -3,30 +3,38 @@
 use std::cell::UnsafeCell;
 use std::fmt;
 
-use super::condvar::featureless;
-use super::mutex::{Keeper, POISONED};
+use super::lock::{Keeper, POISONED};
 use crate::abi::{Bytes, Order, Request, Type};
 use crate::host::{ask, here, version};
 use crate::inspect::{Inspect, Walk, inspectable};
 use crate::panic::{intercept, resume_unwind};
-use crate::print::is_only_shown;
+use crate::print::Fate;
 use crate::word::{ALL, Change, EMPTY, HOLDER, Word, holder};
+
+/// No try has ended yet, or another has begun.
+const UNSETTLED: u64 = 1 << 17;
+
+const FOUND: Change = Change::new(0, 0, Order::Acquire, "finds {} set up");
+const WAITS: &str = "waits for {} to be set up";
+const WAS_POISONED: &str = "Once instance has previously been poisoned";
 
 #[repr(transparent)]
 pub struct Once(Keeper);
 
 #[derive(Debug)]
-pub struct OnceState(bool);
+pub struct OnceState {
+    poisoned: bool,
+}
 
 impl OnceState {
     pub fn is_poisoned(&self) -> bool {
-        self.0
+        self.poisoned
     }
 }
 
 impl Once {
     pub const fn new() -> Self {
-        Self(Keeper(Word::new(Type::Once, EMPTY)))
+        Self(Keeper(Word::new(Type::Once, EMPTY | UNSETTLED)))
     }
 
     /// Runs `work` unless some thread has. It is told whether an earlier try has panicked, and returns the
@@ -34,12 +42,13 @@ impl Once {
     #[track_caller]
     fn run(&self, work: impl FnOnce(bool) -> u64) {
         let access = self.0.0.at(here());
-        let word = access.wait(HOLDER, 0, "waits for {} to be set up");
-        let value = word.value;
-        if value & EMPTY == 0 {
-            return word.close(Change::new(0, 0, Order::Acquire, "finds {} set up"), value);
+        let word = access.wait(HOLDER, 0, WAITS);
+        if word.value & EMPTY == 0 {
+            word.keep_all(FOUND);
+            return;
         }
-        word.close(Change::new(0, holder(), Order::Acquire, "starts to set up {}"), value);
+        let start = Change::new(0, holder() | UNSETTLED, Order::Acquire, "starts to set up {}");
+        let value = word.keep_all(start);
         let made = intercept(|| work(value & POISONED != 0));
         let (word, words) = match made {
             Ok(version) => (version << 32, "finishes setting up {}"),
@@ -52,15 +61,15 @@ impl Once {
     #[track_caller]
     pub fn call_once(&self, work: impl FnOnce()) {
         self.call_once_force(|state| {
-            assert!(!state.0, "Once instance has previously been poisoned");
+            assert!(!state.poisoned, "{WAS_POISONED}");
             work();
         });
     }
 
     #[track_caller]
     pub fn call_once_force(&self, work: impl FnOnce(&OnceState)) {
-        self.run(|is_poisoned| {
-            work(&OnceState(is_poisoned));
+        self.run(|poisoned| {
+            work(&OnceState { poisoned });
             0
         });
     }
@@ -68,23 +77,20 @@ impl Once {
     #[track_caller]
     pub fn is_completed(&self) -> bool {
         let word = self.0.0.at(here()).attempt(EMPTY);
-        let value = word.value;
-        match value & EMPTY {
-            0 => word.close(Change::new(0, 0, Order::Acquire, "finds {} set up"), value),
-            _ => word.close(Change::none("finds {} not yet set up"), EMPTY),
-        }
-        value & EMPTY == 0
+        word.unless(EMPTY, "finds {} not yet set up").map(|word| word.keep_all(FOUND)).is_some()
     }
 
     #[track_caller]
     pub fn wait(&self) {
-        let word = self.0.0.at(here()).wait(EMPTY, 0, "waits for {} to be set up");
-        let value = word.value;
-        word.close(Change::new(0, 0, Order::Acquire, "finds {} set up"), value);
+        let word = self.0.0.at(here()).wait(UNSETTLED, 0, WAITS);
+        word.unless(POISONED, "finds {} poisoned").expect(WAS_POISONED).keep_all(FOUND);
+    }
+
+    #[track_caller]
+    pub fn wait_force(&self) {
+        self.0.0.at(here()).wait(EMPTY, 0, WAITS).keep_all(FOUND);
     }
 }
-
-featureless!(Once, new);
 
 #[repr(C)]
 pub struct OnceLock<T> {
@@ -130,7 +136,7 @@ impl<T> OnceLock<T> {
 
     #[track_caller]
     pub fn wait(&self) -> &T {
-        self.once.wait();
+        self.once.wait_force();
         self.peek().expect("it has been set")
     }
 
@@ -165,17 +171,12 @@ impl<T: Clone> Clone for OnceLock<T> {
     }
 }
 
-impl<T> Default for OnceLock<T> {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl<T: fmt::Debug> fmt::Debug for OnceLock<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match if is_only_shown() { self.peek() } else { self.get() } {
-            Some(value) => f.debug_tuple("OnceLock").field(value).finish(),
-            None => f.write_str("OnceLock(<uninit>)"),
+        let (fate, mut text) = Fate::of(|| f.debug_tuple("OnceLock"));
+        match if fate == Fate::Kept { self.get() } else { self.peek() } {
+            Some(value) => text.field(value).finish(),
+            None => text.field(&format_args!("<uninit>")).finish(),
         }
     }
 }

@@ -1,28 +1,21 @@
 //! A readers-writer lock that may or may not let a new reader pass a waiting writer.
 
-use std::cell::UnsafeCell;
+use std::fmt;
 use std::marker::PhantomData;
-use std::ops::DerefMut;
 
-use super::describe::Describer;
-use super::mutex::{Keeper, Lease, POISONED, lock_with_data, unless_poisoned};
+use super::lock::{Guard, Lock, POISONED, unless_poisoned};
 use super::{LockResult, TryLockError, TryLockResult};
-use crate::abi::{Bytes, Order, Request, Setting, Site, Type};
-use crate::cell::made_from_contents;
-use crate::host::{ask, here, is};
-use crate::inspect::{Inspect, Probe, ViaReference, Walk, shown};
-use crate::word::{Change, HOLDER, Open, READERS, VERSION, Word, choose, holder};
+use crate::abi::{Order, Site};
+use crate::host::here;
+use crate::inspect::{Inspect, Walk};
+use crate::word::{Change, HOLDER, Open, READERS, VERSION, choose, holder};
 
 const READER: u64 = 1 << READERS.trailing_zeros();
 const WAITING_WRITER: u64 = 1 << 20;
 const WAITING_WRITERS: u64 = 0xff * WAITING_WRITER;
 
-#[repr(C)]
-pub struct RwLock<T: ?Sized> {
-    keeper: Keeper,
-    describer: Describer,
-    data: UnsafeCell<T>,
-}
+pub type RwLock<T> = Lock<T, true>;
+pub type RwLockWriteGuard<'a, T> = Guard<'a, T, true>;
 
 pub struct RwLockReadGuard<'a, T: ?Sized + 'a> {
     lock: &'a RwLock<T>,
@@ -31,17 +24,10 @@ pub struct RwLockReadGuard<'a, T: ?Sized + 'a> {
     not_send: PhantomData<std::sync::RwLockReadGuard<'a, T>>,
 }
 
-pub struct RwLockWriteGuard<'a, T: ?Sized + 'a> {
-    lock: &'a RwLock<T>,
-    lease: Lease,
-    site: Site,
-    not_send: PhantomData<std::sync::RwLockWriteGuard<'a, T>>,
-}
-
 // SAFETY: as for the real one.
 unsafe impl<T: ?Sized + Send + Sync> Sync for RwLock<T> {}
 
-lock_with_data!(RwLock, try_read, "<locked>"; RwLockReadGuard, RwLockWriteGuard);
+crate::cell::made_from_contents!(RwLock);
 
 impl<T: ?Sized> RwLock<T> {
     fn share(&self, word: Open, site: Site) -> LockResult<RwLockReadGuard<'_, T>> {
@@ -60,16 +46,12 @@ impl<T: ?Sized> RwLock<T> {
         )
     }
 
-    fn take(&self, word: Open, waited: bool, site: Site) -> LockResult<RwLockWriteGuard<'_, T>> {
+    fn seize(&self, word: Open, waited: bool, site: Site) -> LockResult<RwLockWriteGuard<'_, T>> {
         let version = word.value & (VERSION | POISONED);
         let others = (word.value & WAITING_WRITERS) - u64::from(waited) * WAITING_WRITER;
         let words = "locks {} for writing";
         word.close(Change::new(WAITING_WRITERS, others | holder(), Order::Acquire, words), version);
-        let lease = Lease::begin(self.data(), &self.describer, &self.keeper.0, version);
-        unless_poisoned(
-            version,
-            RwLockWriteGuard { lock: self, lease, site, not_send: PhantomData },
-        )
+        self.guard(version, site)
     }
 
     #[track_caller]
@@ -83,12 +65,12 @@ impl<T: ?Sized> RwLock<T> {
         let access = self.keeper.0.at(here());
         let word = access.look();
         if word.value & (HOLDER | READERS) == 0 {
-            return self.take(word, false, here());
+            return self.seize(word, false, here());
         }
         let waiting = (word.value & WAITING_WRITERS) + WAITING_WRITER;
         let words = "finds {} held, and waits to write";
         word.close(Change::new(WAITING_WRITERS, waiting, Order::Relaxed, words), 1);
-        self.take(access.wait(HOLDER | READERS, 0, "waits to write {}"), true, here())
+        self.seize(access.wait(HOLDER | READERS, 0, "waits to write {}"), true, here())
     }
 
     #[track_caller]
@@ -100,27 +82,37 @@ impl<T: ?Sized> RwLock<T> {
             obstacles |= WAITING_WRITERS * choose(2, here(), "may give way to it");
             word = access.glued().look();
         }
-        if word.value & obstacles == 0 {
-            return Ok(self.share(word, here())?);
-        }
-        word.close(Change::none("tries to read {}, and cannot"), 1);
-        Err(TryLockError::WouldBlock)
+        let word = word.unless(obstacles, "tries to read {}, and cannot");
+        Ok(self.share(word.ok_or(TryLockError::WouldBlock)?, here())?)
     }
 
     #[track_caller]
     pub fn try_write(&self) -> TryLockResult<RwLockWriteGuard<'_, T>> {
         let word = self.keeper.0.at(here()).attempt(HOLDER | READERS);
-        if word.value & (HOLDER | READERS) == 0 {
-            return Ok(self.take(word, false, here())?);
-        }
-        word.close(Change::none("tries to write {}, and finds it held"), 1);
-        Err(TryLockError::WouldBlock)
+        let word = word.unless(HOLDER | READERS, "tries to write {}, and finds it held");
+        Ok(self.seize(word.ok_or(TryLockError::WouldBlock)?, false, here())?)
     }
 }
 
-impl<T: ?Sized> RwLockReadGuard<'_, T> {
-    fn version(&self) -> u64 {
-        self.version
+impl<T: ?Sized + fmt::Debug> fmt::Debug for RwLock<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.debug(f, || self.try_read(), "<locked>")
+    }
+}
+
+impl<T: ?Sized> std::ops::Deref for RwLockReadGuard<'_, T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        self.lock.data()
+    }
+}
+
+formatted_as_its_target!([] RwLockReadGuard<'_, T>);
+
+impl<T: ?Sized> Inspect for RwLockReadGuard<'_, T> {
+    fn inspect(&self, walk: &mut Walk) {
+        walk.word(self.lock.keeper.0.address() as u64);
+        walk.word(self.version);
     }
 }
 
@@ -133,32 +125,12 @@ impl<T: ?Sized> Drop for RwLockReadGuard<'_, T> {
 }
 
 impl<'a, T: ?Sized> RwLockWriteGuard<'a, T> {
-    fn version(&self) -> u64 {
-        self.lease.current(self.lock.data())
-    }
-
     #[track_caller]
     pub fn downgrade(this: Self) -> RwLockReadGuard<'a, T> {
-        let (lock, version) = (this.lock, this.lease.end(this.lock.data(), &this.lock.keeper.0));
+        let (lock, unlocking) = (this.lock, this.unlocking());
         std::mem::forget(this);
-        let words = "goes from writing {} to reading it";
-        let change = Change::new(VERSION | HOLDER, version | READER, Order::Release, words);
-        lock.keeper.0.at(here()).change(change);
+        let (version, words) = (unlocking.set, "goes from writing {} to reading it");
+        lock.keeper.0.at(here()).change(Change { set: version | READER, words, ..unlocking });
         RwLockReadGuard { lock, version, site: here(), not_send: PhantomData }
-    }
-}
-
-impl<T: ?Sized> DerefMut for RwLockWriteGuard<'_, T> {
-    fn deref_mut(&mut self) -> &mut T {
-        // SAFETY: this thread holds the lock for writing.
-        unsafe { &mut *self.lock.data.get() }
-    }
-}
-
-impl<T: ?Sized> Drop for RwLockWriteGuard<'_, T> {
-    fn drop(&mut self) {
-        let version = self.lease.end(self.lock.data(), &self.lock.keeper.0);
-        let change = Change::new(VERSION | HOLDER, version, Order::Release, "stops writing {}");
-        self.lock.keeper.0.at(self.site).change(change);
     }
 }

@@ -1,12 +1,12 @@
 //! Thread-locals. A spawned thread drops its own as it ends.
 
+use std::any::Any;
 use std::mem::{ManuallyDrop, needs_drop};
-use std::ptr::with_exposed_provenance_mut;
+use std::ptr::{NonNull, with_exposed_provenance_mut};
 
 use super::AccessError;
-use crate::abi::Request;
 use crate::cell::{Cell, RefCell};
-use crate::host::{ask, local, refuse, set_local};
+use crate::host::{local, refuse, set_local};
 use crate::inspect::Walk;
 
 pub struct LocalKey<T: 'static> {
@@ -41,68 +41,41 @@ impl<T> OfAnyType for Destructor<T> {
 /// A thread's values form a list, from the newest back.
 struct Link {
     before: usize,
-    /// The value's key, until its destructor starts. Zero for a value that has none.
-    undestroyed: usize,
-    destroy: unsafe fn(usize),
-    free: unsafe fn(usize),
-}
-
-#[repr(C)]
-struct Value<T> {
-    link: Link,
-    value: ManuallyDrop<T>,
+    key: &'static u8,
+    has_destructor: bool,
+    value: Box<ManuallyDrop<dyn Any>>,
 }
 
 /// Its address is the key of the head of that list.
 static NEWEST: u8 = 0;
 
-/// Stands in place of the address of a value whose destructor has started.
+/// Stands in place of the address of the link of a value whose destructor has started.
 const DESTROYED: usize = 1;
 
-fn newest() -> usize {
-    local(&NEWEST)
-}
-
-unsafe fn destroy<T>(address: usize) {
-    // SAFETY: the caller passes the address of a `Value<T>` whose value is not used again.
-    unsafe { ManuallyDrop::drop(&mut (*with_exposed_provenance_mut::<Value<T>>(address)).value) }
-}
-
-unsafe fn free<T>(address: usize) {
-    // SAFETY: the caller passes the address of a `Value<T>` that is not used again.
-    drop(unsafe { Box::<Value<T>>::from_raw(with_exposed_provenance_mut(address)) });
-}
-
-unsafe fn destroy_and_free<T>(address: usize) {
-    // SAFETY: the caller promises what both ask.
-    unsafe {
-        destroy::<T>(address);
-        free::<T>(address);
-    }
+/// Each link is read before it is given out, and so may then be freed.
+fn links() -> impl Iterator<Item = &'static mut Link> {
+    let at = |address| NonNull::<Link>::new(with_exposed_provenance_mut(address));
+    // SAFETY: each address in the list is that of a link, which only `drop_all` changes.
+    let all =
+        std::iter::successors(at(local(&NEWEST)), move |link| unsafe { at(link.as_ref().before) });
+    // SAFETY: as above.
+    all.map(|mut link| unsafe { link.as_mut() })
 }
 
 /// Runs the destructors, newest first. One may make another value, or use one that has none.
 pub(super) fn drop_all() {
-    // SAFETY: each address in the list is that of a `Value`, which begins with its link.
-    let link = |address| unsafe { &mut *with_exposed_provenance_mut::<Link>(address) };
-    let mut address = newest();
-    while address != 0 {
-        let key = std::mem::take(&mut link(address).undestroyed);
-        if key == 0 {
-            address = link(address).before;
-            continue;
-        }
-        ask(&Request::Local(key, DESTROYED));
+    while let Some(link) = links().find(|it| it.has_destructor && local(it.key) != DESTROYED) {
+        set_local(link.key, DESTROYED);
         // SAFETY: the key no longer leads to the value.
-        unsafe { (link(address).destroy)(address) };
-        address = newest();
+        unsafe { ManuallyDrop::drop(&mut link.value) };
     }
-    address = newest();
-    while address != 0 {
-        let Link { before, free, .. } = *link(address);
+    for link in links() {
         // SAFETY: the thread runs no more of the file's code.
-        unsafe { free(address) };
-        address = before;
+        let mut link = unsafe { Box::from_raw(link) };
+        if !link.has_destructor {
+            // SAFETY: as above.
+            unsafe { ManuallyDrop::drop(&mut link.value) };
+        }
     }
 }
 
@@ -121,31 +94,23 @@ impl<T> LocalKey<T> {
     /// The thread's value, which is `first()` if it has had none.
     #[track_caller]
     fn value_or(&'static self, first: impl FnOnce() -> T) -> &'static T {
-        let key = std::ptr::from_ref(self.key).addr();
-        let mut address = ask(&Request::Local(key, 0)).value as usize;
+        let mut address = local(self.key);
         if address == DESTROYED {
             let advice = "`std` panics there if the value has a destructor. Keep what is needed in the value that is being dropped";
             refuse("a thread-local that is used during or after its destruction", advice);
         }
         if address == 0 {
-            let undestroyed = if self.has_destructor { key } else { 0 };
-            let kept = Box::leak(Box::new(Value {
-                value: ManuallyDrop::new(first()),
-                link: Link {
-                    before: newest(),
-                    undestroyed,
-                    destroy: destroy::<T>,
-                    free: if self.has_destructor { free::<T> } else { destroy_and_free::<T> },
-                },
-            }));
-            set_local(&NEWEST, std::ptr::from_mut(kept).expose_provenance());
-            let made: &T = &kept.value;
-            Walk::name(self.label, &|walk| (self.name)(made, walk));
-            address = std::ptr::from_ref(made).expose_provenance();
-            ask(&Request::Local(key, address));
+            let Self { key, has_destructor, .. } = *self;
+            let value = Box::new(ManuallyDrop::new(first()));
+            Walk::name(self.label, &|walk| (self.name)(&value, walk));
+            let link = Box::new(Link { before: local(&NEWEST), key, has_destructor, value });
+            address = Box::into_raw(link).expose_provenance();
+            set_local(&NEWEST, address);
+            set_local(key, address);
         }
         // SAFETY: this thread made it above, and frees it only as it ends.
-        unsafe { &*std::ptr::with_exposed_provenance(address) }
+        let link = unsafe { &*with_exposed_provenance_mut::<Link>(address) };
+        link.value.downcast_ref().expect("a key has one type")
     }
 
     #[track_caller]

@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use super::spawn::{Child, Reach, launch, reap};
-use super::{Builder, Result, Thread};
+use super::spawn::{Reach, launch, reap};
+use super::{Builder, JoinHandle, Result, Thread};
 use crate::abi::{Order, Request, Site, Type};
 use crate::host::{ask, here};
 use crate::inspect::{Inspect, Walk, inspectable};
@@ -39,7 +39,7 @@ impl Threads {
     }
 }
 
-pub struct ScopedJoinHandle<'scope, T>(Child<T>, &'scope Threads);
+pub struct ScopedJoinHandle<'scope, T>(JoinHandle<T>, &'scope Threads);
 
 #[track_caller]
 pub fn scope<'env, F, T>(body: F) -> T
@@ -116,22 +116,22 @@ impl<T> ScopedJoinHandle<'_, T> {
     #[track_caller]
     pub fn join(self) -> Result<T> {
         let (group, bit) = self.1.unjoined.of(self.0.slot(), here());
-        let result = self.0.join(here());
+        let result = self.0.join();
         group.also(Change::new(bit, 0, Order::Relaxed, ""));
         result
     }
 
     pub fn thread(&self) -> &Thread {
-        &self.0.thread
+        self.0.thread()
     }
 
     #[track_caller]
     pub fn is_finished(&self) -> bool {
-        self.0.is_finished(here())
+        self.0.is_finished()
     }
 }
 
 inspectable! {
     [] Scope<'_, '_>: |_scope, _walk| ();
-    [T] ScopedJoinHandle<'_, T>: |handle, walk| handle.0.thread.inspect(walk);
+    [T] ScopedJoinHandle<'_, T>: |handle, walk| handle.0.inspect(walk);
 }

@@ -14,6 +14,7 @@ use crate::host::{
 };
 use crate::inspect::{Inspect, Walk, inspectable};
 use crate::panic::{AssertUnwindSafe, catch_unwind};
+use crate::print::Unspecified;
 use crate::word::{ALL, Change, GROUP, ThreadSet, VERSION, Word, take_token};
 
 const UNEMPLOYED: u64 = 1 << 16;
@@ -22,8 +23,11 @@ const UNFINISHED: u64 = 1 << 17;
 /// It may yet run the destructors of its thread-locals. `join` goes by this.
 const ALIVE: u64 = 1 << 18;
 const PANICKED: u64 = 1 << 19;
-const GENERATION: u64 = 1 << 24;
-const GENERATIONS: u64 = 0xff * GENERATION;
+const GENERATION: u64 = 1 << 20;
+const GENERATIONS: u64 = 0x1ff * GENERATION;
+
+/// From here on generations go round, so that spawning for ever comes back to a state.
+pub(super) const REUSED: u16 = 0x100;
 
 /// The threads that have been given work and not yet joined.
 static BUSY: ThreadSet = ThreadSet::new(Type::Hidden, 1);
@@ -40,32 +44,29 @@ pub(super) enum Reach {
 
 type Work = *mut dyn FnMut();
 
-struct Inbox([Cell<Option<Work>>; SLOTS]);
+/// What a thread's parent leaves for it.
+struct Left<T>(Cell<Option<T>>);
 
 // SAFETY: only one real thread ever runs the checked file.
-unsafe impl Sync for Inbox {}
+unsafe impl<T> Sync for Left<T> {}
 
-static INBOX: Inbox = Inbox([const { Cell::new(None) }; SLOTS]);
+static INBOX: [Left<Work>; SLOTS] = [const { Left(Cell::new(None)) }; SLOTS];
 
-/// Each thread's name, by its number and generation. Like its work, it is left by its parent.
-struct Names([[Cell<Option<&'static str>>; 256]; SLOTS]);
-
-// SAFETY: as for the inbox.
-unsafe impl Sync for Names {}
-
-static NAMES: Names = Names([const { [const { Cell::new(None) }; 256] }; SLOTS]);
+/// Each thread's name, by its number and generation.
+static NAMES: [[Left<&str>; 256]; SLOTS] =
+    [const { [const { Left(Cell::new(None)) }; 256] }; SLOTS];
 
 /// The first thread has a name if it runs a `main` or a test, and none if it drives a lock.
 pub(crate) fn name_the_first(name: Option<&'static str>) {
-    NAMES.0[0][0].set(name);
+    NAMES[0][0].0.set(name);
 }
 
 pub(crate) fn is_in_a_program() -> bool {
-    NAMES.0[0][0].get().is_some()
+    NAMES[0][0].0.get().is_some()
 }
 
 pub(super) fn name_of(ThreadId(slot, generation): ThreadId) -> Option<&'static str> {
-    NAMES.0.get(usize::from(slot))?[usize::from(generation)].get()
+    NAMES.get(usize::from(slot))?[usize::from(generation % REUSED)].0.get()
 }
 
 /// Whether a thread or its handle has let go of its result. The second to do so drops it.
@@ -75,11 +76,10 @@ const LET_GO: u64 = 1 << 16;
 /// `known` is the version of what the other needs to know, if it is the one to drop the result.
 fn let_go<T>(slot: usize, result: *mut Option<Result<T>>, known: u64, words: &'static str) {
     let word = RESULTS[slot].at(Site::default()).look();
-    let value = word.value;
-    if value & LET_GO == 0 {
+    if word.value & LET_GO == 0 {
         return word.close(Change::new(ALL, LET_GO | known << 32, Order::Release, words), 0);
     }
-    word.close(Change::new(ALL, 0, Order::Acquire, words), value);
+    word.keep_all(Change::new(ALL, 0, Order::Acquire, words));
     // SAFETY: the thread has written its result, and nothing else will look at it.
     drop(unsafe { (*result).take() });
 }
@@ -87,8 +87,8 @@ fn let_go<T>(slot: usize, result: *mut Option<Result<T>>, known: u64, words: &'s
 /// Its address is the key of a thread's generation among its thread-locals.
 static GENERATION_KEY: u8 = 0;
 
-pub(super) fn generation() -> u8 {
-    local(&GENERATION_KEY) as u8
+pub(super) fn generation() -> u16 {
+    local(&GENERATION_KEY) as u16
 }
 
 /// Its address is the key under which a thread notes that it may have changed what it borrowed.
@@ -121,11 +121,10 @@ pub(crate) fn work_in(slot: usize) {
     loop {
         ask(&Request::Idle);
         let word = life.wait(UNEMPLOYED, 0, "");
-        let value = word.value;
-        word.close(Change::new(VERSION, UNEMPLOYED, Order::Acquire, "starts"), value);
-        set_local(&GENERATION_KEY, (value / GENERATION % 256) as usize);
+        let value = word.keep_all(Change::new(VERSION, UNEMPLOYED, Order::Acquire, "starts"));
+        set_local(&GENERATION_KEY, ((value & GENERATIONS) / GENERATION) as usize);
         // SAFETY: `launch` left it here, and what it borrows outlives the thread's work.
-        unsafe { (*INBOX.0[slot].get().expect("there is work"))() };
+        unsafe { (*INBOX[slot].0.get().expect("there is work"))() };
         super::local::drop_all();
         // A token is one thread's, and the next to have this number starts without.
         if is(Setting::Parks) {
@@ -136,15 +135,15 @@ pub(crate) fn work_in(slot: usize) {
 }
 
 /// A thread that has been spawned, and the place for its result.
-pub(super) struct Child<T> {
-    pub thread: Thread,
+pub struct JoinHandle<T> {
+    thread: Thread,
     result: *mut Option<Result<T>>,
 }
 
 // SAFETY: as for the real handles.
-unsafe impl<T> Send for Child<T> {}
+unsafe impl<T> Send for JoinHandle<T> {}
 // SAFETY: as above.
-unsafe impl<T> Sync for Child<T> {}
+unsafe impl<T> Sync for JoinHandle<T> {}
 
 /// Takes the lowest number that no thread has.
 #[track_caller]
@@ -171,7 +170,7 @@ pub(super) fn launch<T>(
     builder: Builder,
     scope: Option<&Threads>,
     reach: Reach,
-) -> Child<T> {
+) -> JoinHandle<T> {
     if host::thread().is_none() || !is_in_a_program() {
         refuse("a thread that a lock or a `Program` spawns", "Spawn it from a `main`");
     }
@@ -186,13 +185,8 @@ pub(super) fn launch<T>(
         let known = match (&value, reach) {
             (_, Reach::Borrowed) | (Err(_), _) => own_version(),
             _ if scope.is_some() && local(&REACHED_KEY) != 0 => own_version(),
-            (Ok(value), Reach::Result) => {
-                if size_of::<T>() == 0 {
-                    0
-                } else {
-                    version(value)
-                }
-            }
+            (Ok(_), Reach::Result) if size_of::<T>() == 0 => 0,
+            (Ok(value), Reach::Result) => version(value),
         };
         let ending = known << 32 | if value.is_err() { PANICKED } else { 0 };
         // SAFETY: nobody looks at the result before the thread has let go of it.
@@ -211,7 +205,7 @@ pub(super) fn launch<T>(
     };
     let run: *mut (dyn FnMut() + '_) = internally(|| Box::into_raw(Box::new(run)));
     // SAFETY: only the lifetime changes, and the callers see to that.
-    INBOX.0[slot].set(Some(unsafe { std::mem::transmute::<*mut (dyn FnMut() + '_), Work>(run) }));
+    INBOX[slot].0.set(Some(unsafe { std::mem::transmute::<*mut (dyn FnMut() + '_), Work>(run) }));
 
     if let Some(scope) = scope {
         scope.add(slot, here());
@@ -221,14 +215,13 @@ pub(super) fn launch<T>(
     }
     let known = own_version() << 32;
     let life = LIVES[slot].at(here()).glued().look();
-    let generation = (life.value + GENERATION) & GENERATIONS;
-    life.close(
-        Change::new(ALL, known | generation | UNFINISHED | ALIVE, Order::Release, ""),
-        generation,
-    );
+    let last = ((life.value & GENERATIONS) / GENERATION) as u16;
+    let generation = if last + 1 == 2 * REUSED { REUSED } else { last + 1 };
+    let born = known | (u64::from(generation) * GENERATION) | UNFINISHED | ALIVE;
+    life.close(Change::new(ALL, born, Order::Release, ""), generation.into());
     let name = builder.0.map(|name| internally(|| &*name.clone().leak()));
-    NAMES.0[slot][(generation / GENERATION) as usize].set(name);
-    Child { thread: Thread(ThreadId(slot as u8, (generation / GENERATION) as u8)), result }
+    NAMES[slot][usize::from(generation % REUSED)].0.set(name);
+    JoinHandle { thread: Thread(ThreadId(slot as u16, generation)), result }
 }
 
 /// Learns what a thread has left behind, and frees its number if it has ended. A join waits for
@@ -247,20 +240,26 @@ pub(super) fn reap(slot: usize, site: Site, joins: bool) -> bool {
     known & PANICKED != 0
 }
 
-impl<T> Child<T> {
-    pub fn slot(&self) -> usize {
+impl<T> JoinHandle<T> {
+    pub(super) fn slot(&self) -> usize {
         self.thread.0.0.into()
     }
 
-    pub fn join(self, site: Site) -> Result<T> {
-        reap(self.slot(), site, true);
+    pub fn thread(&self) -> &Thread {
+        &self.thread
+    }
+
+    #[track_caller]
+    pub fn join(self) -> Result<T> {
+        reap(self.slot(), here(), true);
         // SAFETY: the thread has ended, and this is its one handle.
         unsafe { (*ManuallyDrop::new(self).result).take() }.expect("the thread has ended")
     }
 
-    pub fn is_finished(&self, site: Site) -> bool {
+    #[track_caller]
+    pub fn is_finished(&self) -> bool {
         ask(&Request::WatchesEnds);
-        let word = LIVES[self.slot()].at(site).attempt(0);
+        let word = LIVES[self.slot()].at(here()).attempt(0);
         let finished = word.value & UNFINISHED == 0;
         let words = if finished { "finds that {} has ended" } else { "finds {} still running" };
         word.close(Change::none(words), finished.into());
@@ -268,7 +267,7 @@ impl<T> Child<T> {
     }
 }
 
-impl<T> Drop for Child<T> {
+impl<T> Drop for JoinHandle<T> {
     fn drop(&mut self) {
         if needs_drop::<T>() {
             let_go(self.slot(), self.result, 0, "drops the handle of a thread");
@@ -276,65 +275,41 @@ impl<T> Drop for Child<T> {
     }
 }
 
-pub struct JoinHandle<T>(Child<T>);
-
 #[track_caller]
 pub fn spawn<F, T>(work: F) -> JoinHandle<T>
 where
     F: FnOnce() -> T + Send + 'static,
     T: Send + 'static,
 {
-    JoinHandle(launch(work, Builder::new(), None, Reach::Result))
+    launch(work, Builder::new(), None, Reach::Result)
 }
 
 /// loom's `spawn` asks for no `Send`.
 #[track_caller]
 pub fn spawn_unchecked<F: FnOnce() -> T + 'static, T: 'static>(work: F) -> JoinHandle<T> {
-    JoinHandle(launch(work, Builder::new(), None, Reach::Result))
-}
-
-impl<T> JoinHandle<T> {
-    #[track_caller]
-    pub fn join(self) -> Result<T> {
-        self.0.join(here())
-    }
-
-    pub fn thread(&self) -> &Thread {
-        &self.0.thread
-    }
-
-    #[track_caller]
-    pub fn is_finished(&self) -> bool {
-        self.0.is_finished(here())
-    }
-}
-
-impl<T> std::fmt::Debug for JoinHandle<T> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("JoinHandle").finish_non_exhaustive()
-    }
+    launch(work, Builder::new(), None, Reach::Result)
 }
 
 inspectable! {
-    [T] JoinHandle<T>: |handle, walk| handle.0.thread.inspect(walk);
+    [T] JoinHandle<T>: |handle, walk| handle.thread.inspect(walk);
 }
 
 #[derive(Debug, Default)]
-pub struct Builder(Option<String>);
+pub struct Builder(Option<String>, Unspecified);
 
 impl Builder {
     pub fn new() -> Self {
-        Self(None)
+        Self::default()
     }
 
     pub fn name(self, name: String) -> Self {
-        Self(Some(name))
+        Self(Some(name), Unspecified)
     }
 
     #[track_caller]
     pub fn stack_size(self, bytes: usize) -> Self {
         if bytes > 8 << 20 {
-            crate::host::refuse("a stack of more than 8 MiB", "Use less recursion");
+            refuse("a stack of more than 8 MiB", "Use less recursion");
         }
         self
     }
@@ -345,6 +320,6 @@ impl Builder {
         F: FnOnce() -> T + Send + 'static,
         T: Send + 'static,
     {
-        Ok(JoinHandle(launch(work, self, None, Reach::Result)))
+        Ok(launch(work, self, None, Reach::Result))
     }
 }

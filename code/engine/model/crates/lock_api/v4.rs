@@ -2,6 +2,19 @@
 
 #![allow(clippy::missing_safety_doc, reason = "each has the contract of its original")]
 
+macro_rules! token {
+    ($name:ident) => {
+        ()
+    };
+}
+
+macro_rules! redeem {
+    ($raw:ident.$method:ident($token:ident)) => {{
+        let () = $token;
+        $raw.$method()
+    }};
+}
+
 mod wrappers;
 
 pub use wrappers::*;
@@ -52,15 +65,4 @@ pub unsafe trait RawRwLockUpgrade: RawRwLock {
 pub unsafe trait RawRwLockUpgradeDowngrade: RawRwLockUpgrade + RawRwLockDowngrade {
     unsafe fn downgrade_upgradable(&self);
     unsafe fn downgrade_to_upgradable(&self);
-}
-
-conversions!((), |raw, _token| raw.downgrade(), raw.upgrade(), raw.unlock_upgradable());
-
-wrappers! {
-    Mutex: RawMutex { MutexGuard<()>, MappedMutexGuard mut: lock = lock, try_lock = try_lock, |raw, _token| raw.unlock(); }
-    RwLock: RawRwLock {
-        RwLockReadGuard<()>, MappedRwLockReadGuard: read = lock_shared, try_read = try_lock_shared, |raw, _token| raw.unlock_shared();
-        RwLockWriteGuard<()>, MappedRwLockWriteGuard mut: write = lock_exclusive, try_write = try_lock_exclusive,
-            |raw, _token| raw.unlock_exclusive();
-    }
 }

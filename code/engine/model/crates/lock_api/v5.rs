@@ -2,6 +2,18 @@
 
 #![allow(clippy::missing_safety_doc, reason = "each has the contract of its original")]
 
+macro_rules! token {
+    ($name:ident) => {
+        R::$name
+    };
+}
+
+macro_rules! redeem {
+    ($raw:ident.$method:ident($token:ident)) => {
+        $raw.$method($token)
+    };
+}
+
 mod wrappers;
 
 pub use wrappers::*;
@@ -48,21 +60,4 @@ pub unsafe trait RawRwLockUpgrade: RawRwLock {
 pub unsafe trait RawRwLockUpgradeDowngrade: RawRwLockUpgrade + RawRwLockDowngrade {
     unsafe fn downgrade_upgradable(&self, guard: Self::UpgradableGuard) -> Self::SharedGuard;
     unsafe fn downgrade_to_upgradable(&self, guard: Self::ExclusiveGuard) -> Self::UpgradableGuard;
-}
-
-conversions!(
-    R::UpgradableGuard,
-    |raw, token| raw.downgrade(token),
-    raw.upgrade(token),
-    raw.unlock_upgradable(token)
-);
-
-wrappers! {
-    Mutex: RawMutex { MutexGuard<R::Guard>, MappedMutexGuard mut: lock = lock, try_lock = try_lock, |raw, token| raw.unlock(token); }
-    RwLock: RawRwLock {
-        RwLockReadGuard<R::SharedGuard>, MappedRwLockReadGuard: read = lock_shared, try_read = try_lock_shared,
-            |raw, token| raw.unlock_shared(token);
-        RwLockWriteGuard<R::ExclusiveGuard>, MappedRwLockWriteGuard mut: write = lock_exclusive, try_write = try_lock_exclusive,
-            |raw, token| raw.unlock_exclusive(token);
-    }
 }
