@@ -52,10 +52,11 @@ fn a_use_after_the_unlock_races_and_one_before_it_does_not() {
             "let d = self.data(); d.list[0] += 1; let last = d.list.last();",
             "match last { Some(&item) => assert!(item > 0), None => {} }",
         ),
-        (
-            "self.data().list[0] += 1; let items = self.data().list.iter().map(|item| item + 1);",
-            "assert!(items.sum::<u32>() > 0);",
-        ),
+        ("let d = self.data(); d.count += 1; let all = vec![&d.count];", "assert!(*all[0] > 0);"),
+        ("let d = self.data(); d.count += 1; let c = (1, (2, &d.count));", "assert!(*c.1.1 > 0);"),
+        ("let d = self.data(); d.count += 1; let c = &&d.count;", "assert!(true && **c > 0);"),
+        ("let d = self.data(); d.count += 1;", "if false {} else if d.count == 0 { panic!() }"),
+        ("let d = self.data(); d.count += 1;", "println!(\"{}\", d.count);"),
         (
             "let d = self.data(); d.list = vec![1]; let items = &d.list[..];",
             "assert!(items[0] < u32::MAX);",
@@ -81,6 +82,48 @@ fn a_use_after_the_unlock_races_and_one_before_it_does_not() {
             (Verdict::Holds, Verdict::Violated) => Ok(()),
             found => Err(format!("{take} {then}: {found:?}")),
         }
+    });
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_reference_that_may_be_used_after_the_unlock_never_passes() {
+    let uses = [
+        ("let items = d.list.iter().map(|item| item + 1);", "assert!(items.sum::<u32>() > 0);"),
+        ("let items = std::borrow::Cow::Borrowed(&d.list[..]);", "assert!(items[0] > 0);"),
+        ("let c = &d.count;", "println!(\"{c}\");"),
+        ("let c = &d.count;", "assert!(matches!(c, 1..=2 if true));"),
+        ("let c = &d.count; macro_rules! look { () => { assert!(*c > 0) } }", "look!();"),
+        ("let c = std::cell::Cell::new(&d.count);", "assert!(*c.get() > 0);"),
+        ("struct Any<T>(T); let c = Any(&d.count);", "assert!(*c.0 > 0);"),
+        (
+            "#[derive(Debug)] struct View<'a>(&'a u32); let c = View(&d.count);",
+            "_ = format!(\"{c:?}\");",
+        ),
+    ];
+    for_all(&uses, |(take, then)| {
+        let take = format!("let d = self.data(); d.count += 1; d.list[0] += 1; {take}");
+        let verdict = |body: String| finding(&program(&body), 2, RaceFreedom).verdict;
+        let early = verdict(format!("{take} self.0.store(true, SeqCst); {then} self.unlock();"));
+        match (early, verdict(format!("{take} self.unlock(); {then}"))) {
+            (Verdict::Holds, Verdict::Violated | Verdict::Unknown) => Ok(()),
+            found => Err(format!("{take} {then}: {found:?}")),
+        }
+    });
+}
+
+#[test]
+#[ignore = "slow"]
+fn an_unlock_within_a_statement_comes_before_the_rest_of_it() {
+    let bodies = [
+        "let d = self.data(); d.count += 1; _ = (self.unlock(), d.count);",
+        "let d = self.data(); d.count += 1; _ = std::cmp::max(&d.count, { self.unlock(); &0 });",
+        "fn last<R>(shared: &Shared, value: R) -> R { shared.unlock(); value }
+        self.data().count += 1; assert!(*last(self, &self.data().count) > 0);",
+    ];
+    for_all(&bodies, |body| match finding(&program(body), 2, RaceFreedom).verdict {
+        Verdict::Holds => Err(format!("{body} passes")),
+        Verdict::Violated | Verdict::Unknown => Ok(()),
     });
 }
 
@@ -158,6 +201,17 @@ fn safe_code_may_not_use_a_variable_until_the_thread_with_a_pointer_to_it_is_joi
             "let mut x = (0_u32, std::sync::atomic::AtomicU8::new(0)); let p = &raw mut x.0;",
             "_ = x.0.pow(2);",
         ),
+        ("let mut x = 0_u32; let p = &raw mut x; let pair = (1, &x);", "_ = *pair.1 + 1;"),
+        ("let mut x = (0_u32, std::cell::Cell::new(0)); let p = &raw mut x.0;", "_ = x.0.pow(2);"),
+        (
+            "let mut x = (vec![0_u32], std::sync::Mutex::new(0)); let p = x.0.as_mut_ptr();",
+            "_ = x.0.iter().max();",
+        ),
+        ("let x = std::cell::UnsafeCell::new(0_u32); let p = x.get();", "_ = x.into_inner();"),
+        (
+            "let x = std::sync::Mutex::new(0_u32); let mut held = x.lock().unwrap(); let p = &raw mut *held;",
+            "_ = *held + 1;",
+        ),
     ];
     for_all(&cases, |(take, then)| {
         let verdict = |rest: String| {
@@ -175,6 +229,31 @@ fn safe_code_may_not_use_a_variable_until_the_thread_with_a_pointer_to_it_is_joi
         match (verdict(format!("{join} {then}")), verdict(format!("{then} {join}"))) {
             (Verdict::Holds, Verdict::Violated | Verdict::Unknown) => Ok(()),
             found => Err(format!("{take} {then}: {found:?}")),
+        }
+    });
+}
+
+#[test]
+#[ignore = "slow"]
+fn safe_code_may_not_write_even_the_same_value_while_a_pointer_reads() {
+    let cases = [
+        ("let mut x = [0_u32; 2]; let p = x.as_mut_ptr();", "x.fill(0);"),
+        (
+            "let x = std::sync::Mutex::new(0_u32); let p = &raw mut *x.lock().unwrap();",
+            "*x.lock().unwrap() += 1;",
+        ),
+    ];
+    for_all(&cases, |(take, then)| {
+        let text = format!(
+            "fn main() {{
+                {take} let address = p as usize;
+                let other = std::thread::spawn(move || unsafe {{ *(address as *const u32) }});
+                {then} other.join().unwrap();
+            }}"
+        );
+        match finding(&text, 2, RaceFreedom).verdict {
+            Verdict::Holds => Err(format!("{take} {then} passes")),
+            Verdict::Violated | Verdict::Unknown => Ok(()),
         }
     });
 }

@@ -55,7 +55,7 @@ pub enum Kind {
     Survey,
 }
 
-/// How an `Await` reads its word.
+/// How an `Await` reads its word, or an addition its atomic.
 #[repr(u8)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Look {
@@ -69,6 +69,8 @@ pub enum Look {
     /// It fails if the word has a bit of the operand, or the operand is zero. A try that fails
     /// changes nothing, and is a Relaxed load.
     Try,
+    /// It adds or subtracts, and the code is not told what was there.
+    Blind,
 }
 
 /// How to read the bits of a value.

@@ -164,13 +164,10 @@ impl CompiledFile {
         executor: Box<Executor>,
         automaton: impl FnOnce(Box<Executor>) -> Automaton,
     ) -> Subject {
-        let Compiled { texts, options, unread_additions, .. } = &self.compiled;
+        let Compiled { texts, options, .. } = &self.compiled;
         let (labels, source) = (executor.labels.clone(), self.source.clone());
         let names = Names { labels, source, compiled: texts.clone(), unnamed: Default::default() };
         let mut automaton = automaton(executor);
-        if self.source.uses(Optimisation::UnreadCounts) {
-            automaton.unread_additions = unread_additions.clone();
-        }
         automaton.is_unreduced = !self.source.uses(Optimisation::Reductions);
         automaton.can_race = options.has_unsafe_code;
         Subject { automaton, names }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
 
-use model::model::{Inspect, Unspecified, Walk};
+use model::model::{Inspect, Parts, Unspecified, Use, Walk};
 
 /// How many calls of `spin` count, and how many calls in all come before it is time to block.
 const SPINS: u32 = 7;
@@ -89,5 +89,11 @@ impl<T> DerefMut for CachePadded<T> {
 impl<T: Inspect> Inspect for CachePadded<T> {
     fn inspect(&self, walk: &mut Walk) {
         self.value.inspect(walk);
+    }
+}
+
+impl<T: Parts> Parts for CachePadded<T> {
+    fn mention(&self, usage: Use<'_>) {
+        self.0.mention(usage);
     }
 }

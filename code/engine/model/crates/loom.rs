@@ -44,7 +44,7 @@ pub mod model {
 
 pub mod cell {
     pub use ::model::cell::Cell;
-    use ::model::model::{Inspect, Touch, Unspecified, Walk, through};
+    use ::model::model::{Inspect, Parts, Touch, Unspecified, Walk, through};
 
     #[derive(Debug, Default)]
     pub struct UnsafeCell<T: ?Sized>(Unspecified, ::model::cell::UnsafeCell<T>);
@@ -83,6 +83,9 @@ pub mod cell {
             Self::new(value)
         }
     }
+
+    impl<T: ?Sized> Parts for UnsafeCell<T> {}
+    impl<T: ?Sized> Parts for Pointer<T> {}
 
     impl<T: ?Sized> Inspect for UnsafeCell<T> {
         fn inspect(&self, walk: &mut Walk) {

@@ -4,7 +4,7 @@ use std::cell::UnsafeCell;
 use std::fmt;
 pub use std::sync::atomic::{Ordering, compiler_fence};
 
-use crate::abi::{Bytes, Kind, Op, Order, Reply, Request, Type};
+use crate::abi::{Bytes, Kind, Look, Op, Order, Reply, Request, Type};
 use crate::fold::Loop;
 pub use crate::hint::spin_loop as spin_loop_hint;
 use crate::host::{ask, here, operate, refuse};
@@ -286,6 +286,19 @@ macro_rules! integers {
             fetch_nand($value) Nand, fetch_or($value) Or, fetch_xor($value) Xor,
             fetch_max($value) Max, fetch_min($value) Min
         );
+
+        /// The checker puts these in a statement that ignores the result.
+        impl $name {
+            #[track_caller]
+            pub fn __fetch_add(&self, value: $value, ordering: Ordering) {
+                operate(Op { look: Look::Blind, ..self.op(Kind::Add, value as u64, ordering) });
+            }
+
+            #[track_caller]
+            pub fn __fetch_sub(&self, value: $value, ordering: Ordering) {
+                operate(Op { look: Look::Blind, ..self.op(Kind::Sub, value as u64, ordering) });
+            }
+        }
     )*};
 }
 

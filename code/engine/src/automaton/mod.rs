@@ -10,13 +10,12 @@ mod plain;
 #[cfg(test)]
 pub(crate) mod scripted;
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::abi::{Bytes, Call, EntryMode, Kind, Op, Reply, Site, Type};
+use crate::abi::{Bytes, Call, EntryMode, Kind, Look, Op, Reply, Site, Type};
 pub use crate::code::Phase;
 use crate::code::{Code, Digest, EntryMethod, Refusal, Shape, place_of};
 use learn::Learner;
@@ -156,8 +155,6 @@ pub struct Automaton {
     pub messages: Vec<String>,
     /// Set once the code does something that rules out every verdict.
     pub unmodelled: Option<Refusal>,
-    /// The files and lines of additions whose result the code ignores.
-    pub unread_additions: BTreeSet<(u32, u32)>,
     /// The file has unsafe code, without which nothing in it can race.
     pub can_race: bool,
     /// A mention of a variable that may race, for all that is known of what it does.
@@ -203,7 +200,6 @@ impl Automaton {
             blocks: Vec::new(),
             messages: Vec::new(),
             unmodelled: None,
-            unread_additions: BTreeSet::new(),
             can_race: false,
             doubt: Default::default(),
             is_unreduced: false,
@@ -302,10 +298,7 @@ impl Automaton {
     /// Whether no thread has yet been seen to look at the cell, as with a count kept for statistics.
     pub fn is_write_only(&self, cell: CellId) -> bool {
         self.specimens().all(|node| match node.action {
-            Action::Op(op, touched) if touched == cell => {
-                matches!(op.kind, Kind::Add | Kind::Sub)
-                    && self.unread_additions.contains(&(op.site.file, op.site.line))
-            }
+            Action::Op(op, touched) if touched == cell => op.look == Look::Blind,
             _ => true,
         })
     }

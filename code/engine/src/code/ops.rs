@@ -152,7 +152,7 @@ impl Op {
             (word & self.operand, word & self.expected != 0, word & !self.operand);
         let (mut picks, plain, lucky) = match self.look {
             Look::Pick if common != 0 => (common, false, false),
-            Look::Pick | Look::Try => (0, true, false),
+            Look::Pick | Look::Try | Look::Blind => (0, true, false),
             Look::Wait => (0, common == 0 && !is_delayed, common == 0 && is_delayed),
             Look::Timed => (0, true, is_delayed),
         };

@@ -6,7 +6,6 @@ mod layout;
 mod repair;
 pub mod summaries;
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use engine::code::Shape;
@@ -33,8 +32,6 @@ pub struct Compiled {
     pub nothing_to_check: Error,
     pub edition: String,
     pub options: Options,
-    /// The files and lines of statements that add to an atomic and ignore what it held.
-    pub unread_additions: BTreeSet<(u32, u32)>,
 }
 
 pub struct Compiler<'a> {
@@ -141,10 +138,9 @@ impl<'a> Compiler<'a> {
         }
         facts.has_a_program = targets.iter().any(|target| target.shape == Shape::Main);
         facts.keeps_pause_counts = !source.uses(Optimisation::PauseCounts);
-        let mut unread_additions = BTreeSet::new();
+        facts.keeps_unread_counts = !source.uses(Optimisation::UnreadCounts);
         for (index, file) in files.iter().enumerate() {
-            let lines = instrument(file, &originals[index], &facts, &mut edits[index]);
-            unread_additions.extend(lines.into_iter().map(|line| (index as u32, line)));
+            instrument(file, &originals[index], &facts, &mut edits[index]);
         }
         find(&files, &mut edits[0])?;
 
@@ -183,7 +179,6 @@ impl<'a> Compiler<'a> {
                         .nothing_to_check(&[]),
                     edition: modelled.edition.to_owned(),
                     options,
-                    unread_additions,
                 });
             }
             if repairs.retract(&errors, &mut edits) {

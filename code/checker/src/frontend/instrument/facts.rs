@@ -36,6 +36,7 @@ pub struct FileFacts {
     /// Whether a `main` or a test is checked.
     pub has_a_program: bool,
     pub keeps_pause_counts: bool,
+    pub keeps_unread_counts: bool,
 }
 
 impl FileFacts {

@@ -14,7 +14,6 @@ mod plain;
 mod tail_calls;
 mod types;
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use quote::ToTokens;
@@ -50,26 +49,10 @@ pub fn naming(name: &str, value: &str) -> String {
     )
 }
 
-/// Marks one file. Returns the lines that add to an atomic and ignore what it held.
-pub fn instrument(
-    file: &syn::File,
-    text: &str,
-    facts: &FileFacts,
-    edits: &mut Edits,
-) -> BTreeSet<u32> {
-    let mut marker = Marker {
-        edits,
-        text,
-        facts,
-        function: Function::with(Backoff::none(facts)),
-        in_backoff_type: false,
-        unread: Vec::new(),
-    };
-    marker.visit_file(file);
-    let alone = |line: &usize| {
-        text.lines().nth(line - 1).is_some_and(|text| text.matches("fetch_").count() == 1)
-    };
-    marker.unread.into_iter().filter(alone).map(|line| line as u32).collect()
+/// Marks one file.
+pub fn instrument(file: &syn::File, text: &str, facts: &FileFacts, edits: &mut Edits) {
+    let function = Function::with(Backoff::none(facts));
+    Marker { edits, text, facts, function, in_backoff_type: false }.visit_file(file);
 }
 
 /// What is known of the function that is being marked.
@@ -98,7 +81,6 @@ struct Marker<'a> {
     facts: &'a FileFacts,
     function: Function<'a>,
     in_backoff_type: bool,
-    unread: Vec<usize>,
 }
 
 fn ends_with(path: &syn::Path, owner: &str, function: &str) -> bool {
@@ -287,10 +269,10 @@ impl<'ast> Visit<'ast> for Marker<'_> {
         match stmt {
             _ if is_skipped => {}
             Stmt::Expr(Expr::MethodCall(call), Some(_)) => {
-                // A function that tracks its caller may perform another addition at this line.
                 let adds = call.method == "fetch_add" || call.method == "fetch_sub";
-                if adds && !self.facts.mentions(&["track_caller"]) {
-                    self.unread.push(call.method.span().start().line);
+                if adds && !self.facts.keeps_unread_counts {
+                    let name = call.method.span().byte_range();
+                    self.edits.replace(name, format!("__{}", call.method), IfRejected::Undo);
                 }
                 if !self.endless_count(call) {
                     visit::visit_stmt(self, stmt);
