@@ -150,3 +150,19 @@ fn asking_for_one_property_still_runs_the_program_beside_a_lock() {
     write(folder.path().join("stuck.rs"), STUCK);
     call(folder.path(), "check stuck.rs --only progress").expect(1, "In `main`");
 }
+
+#[test]
+#[ignore = "slow"]
+fn a_program_beside_a_lock_is_named_as_skipped_if_the_worker_dies_in_it() {
+    const ENDLESS: &str = "use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+        #[derive(Default)]
+        pub struct Spin(AtomicBool);
+        impl Spin {
+            pub fn lock(&self) { while self.0.swap(true, SeqCst) {} }
+            pub fn unlock(&self) { self.0.store(false, SeqCst) }
+        }
+        fn main() { std::thread::spawn(|| ()); std::iter::repeat(()).for_each(drop) }";
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path().join("endless.rs"), ENDLESS);
+    call(folder.path(), "check endless.rs --only progress --time-limit 3").expect(0, "skipped");
+}

@@ -16,6 +16,7 @@ mod machine;
 mod measurements;
 mod monitors;
 mod ordinary;
+mod packages;
 mod plans;
 mod plug_in;
 mod policy;

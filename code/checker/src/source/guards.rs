@@ -1,4 +1,4 @@
-//! Finds the line at which a guard is dropped. The model knows only where it was made.
+//! Finds what keeps a guard, and the line at which it is dropped. The model knows only where it was made.
 
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
@@ -21,18 +21,51 @@ pub fn dropped_at(file: &syn::File, line: usize) -> Option<usize> {
             let &(block, index) = outwards.find(|it| it.0.stmts[..it.1].iter().any(declares))?;
             end_of(name, block, index)
         }
-        // These keep a temporary that is made in their head.
-        Stmt::Expr(whole, _) => {
-            let head = match whole {
-                Expr::Match(it) => &it.expr,
-                Expr::ForLoop(it) => &it.expr,
-                Expr::If(it) if matches!(*it.cond, Expr::Let(_)) => &it.cond,
-                Expr::While(it) if matches!(*it.cond, Expr::Let(_)) => &it.cond,
-                _ => return None,
-            };
-            spans(head, line).then(|| whole.span().end().line)
-        }
+        Stmt::Expr(whole, _) => spans(head(whole)?.0, line).then(|| whole.span().end().line),
         _ => None,
+    }
+}
+
+/// The head of an expression that keeps the temporaries made there, and what that is called.
+fn head(expr: &Expr) -> Option<(&Expr, &'static str)> {
+    match expr {
+        Expr::Match(it) => Some((&it.expr, "match")),
+        Expr::ForLoop(it) => Some((&it.expr, "for")),
+        Expr::If(it) if matches!(*it.cond, Expr::Let(_)) => Some((&it.cond, "if let")),
+        Expr::While(it) if matches!(*it.cond, Expr::Let(_)) => Some((&it.cond, "while let")),
+        _ => None,
+    }
+}
+
+/// What the expression is called whose head has a call of a method on this line.
+pub fn keeper_at(text: &str, line: usize) -> Option<&'static str> {
+    let mut finder = KeeperFinder { line, head_of: None, found: None };
+    finder.visit_file(&syn::parse_file(text).ok()?);
+    finder.found
+}
+
+struct KeeperFinder {
+    line: usize,
+    head_of: Option<&'static str>,
+    found: Option<&'static str>,
+}
+
+impl Visit<'_> for KeeperFinder {
+    fn visit_expr(&mut self, expr: &Expr) {
+        if let Some((head, name)) = head(expr) {
+            let outer = self.head_of.replace(name);
+            self.visit_expr(head);
+            self.head_of = outer;
+        } else if matches!(expr, Expr::MethodCall(it) if spans(&it.method, self.line)) {
+            self.found = self.found.or(self.head_of);
+        }
+        visit::visit_expr(self, expr);
+    }
+
+    fn visit_block(&mut self, block: &Block) {
+        let outer = self.head_of.take();
+        visit::visit_block(self, block);
+        self.head_of = outer;
     }
 }
 

@@ -1,32 +1,20 @@
-//! Finds what a file that stands alone imports: its neighbours, and the book's listings.
+//! Finds what a file imports: the book's listings, and its neighbours if it stands alone.
 
 use std::path::Path;
 
 use proc_macro2::{TokenStream, TokenTree};
 
-use super::{Home, LIBRARY_CRATE, Library, SourceFile, inlined, modules, read_text, tokens};
+use super::{Home, LIBRARY_CRATE, Library, SourceFile, read_text, tokens};
 use crate::Error;
 
-/// Deeper brackets than this would overflow the stack of a parser.
-const MAX_NESTING: usize = 100;
-
-/// A file that stands alone has its modules beside it, as a file of this name would.
-const ROOT: &str = "main.rs";
-
-/// A file that does not even split into tokens is left for rustc to explain.
-pub fn check_nesting(name: &str, text: &str) -> Result<(), Error> {
-    match collect_paths(text.parse().unwrap_or_default(), 0, &mut Vec::new()) {
-        true => Ok(()),
-        false => Err(Error::new(format!("{name} nests brackets over {MAX_NESTING} deep"))),
-    }
-}
-
+/// Adds what `files` import. If they are a whole crate, only a path to the library leads out of it.
 pub fn gather(
-    name: String,
-    text: String,
+    files: &mut Vec<SourceFile>,
+    is_whole: bool,
     folder: Option<&Path>,
     library: Library<'_>,
-) -> Result<Vec<SourceFile>, Error> {
+) -> Result<(), Error> {
+    let folder = folder.filter(|_| !is_whole);
     let home = folder.and_then(Path::file_name).and_then(|name| name.to_str());
     let home = home.filter(|name| is_identifier(name)).unwrap_or("here");
     let lookup = |parent: &str, stem: &str, on_disk: bool| {
@@ -41,23 +29,17 @@ pub fn gather(
         }
     };
 
-    let mut files = vec![SourceFile { name, home: Home::Root, text }];
-    check_nesting(&files[0].name, &files[0].text)?;
-    modules::follow(&mut files, &mut vec![folder.map(|folder| folder.join(ROOT))], library)?;
-    if inlined::separate(&mut files) {
-        return Ok(files);
-    }
     let mut next = 0;
     while let Some(file) = files.get(next) {
-        let own = match &file.home {
-            Home::Listing { folder, .. } => folder.clone(),
-            Home::Root | Home::Declared { .. } => home.to_owned(),
+        let (own, inward): (_, &[_]) = match &file.home {
+            Home::Listing { folder, .. } => (folder.clone(), &[]),
+            _ if is_whole => (home.to_owned(), &["super", "crate"]),
+            Home::Declared { .. } => (home.to_owned(), &["super"]),
+            Home::Root => (home.to_owned(), &[]),
         };
-        let is_declared = matches!(file.home, Home::Declared { .. });
-        check_nesting(&file.name, &file.text)?;
         let mut paths = Vec::new();
-        collect_paths(file.text.parse().unwrap_or_default(), 0, &mut paths);
-        paths.retain(|path| path.0 != "super" || !is_declared);
+        collect_paths(file.text.parse().unwrap_or_default(), &mut paths);
+        paths.retain(|path| !inward.contains(&&*path.0));
         for (root, words) in paths {
             let parents = if root == "super" { std::slice::from_ref(&own) } else { &words[..] };
             for (parent, stem) in parents.iter().flat_map(|p| words.iter().map(move |s| (p, s))) {
@@ -66,7 +48,7 @@ pub fn gather(
                     continue;
                 }
                 let Some(text) = lookup(parent, stem, root != LIBRARY_CRATE)? else { continue };
-                files.push(SourceFile { name: format!("{stem}.rs"), home: listing, text });
+                files.push(SourceFile::new(format!("{stem}.rs"), listing, text)?);
                 if next == 0 && root == "super" {
                     // What it imports may import it in turn.
                     let own = files[0].name.strip_suffix(".rs").filter(|own| is_identifier(own));
@@ -77,7 +59,7 @@ pub fn gather(
         }
         next += 1;
     }
-    Ok(files)
+    Ok(())
 }
 
 fn is_identifier(name: &str) -> bool {
@@ -85,18 +67,12 @@ fn is_identifier(name: &str) -> bool {
 }
 
 /// Finds each path that leaves the file, as its first word and all the words after that.
-/// Returns false if brackets nest too deeply.
-fn collect_paths(stream: TokenStream, depth: usize, out: &mut Vec<(String, Vec<String>)>) -> bool {
-    if depth > MAX_NESTING {
-        return false;
-    }
-    let trees: Vec<_> = stream.into_iter().collect();
-    let inner = |tree: &TokenTree| match tree {
-        TokenTree::Group(group) => collect_paths(group.stream(), depth + 1, out),
-        _ => true,
-    };
-    if !trees.iter().all(inner) {
-        return false;
+fn collect_paths(stream: TokenStream, out: &mut Vec<(String, Vec<String>)>) {
+    let trees = Vec::from_iter(stream);
+    for tree in &trees {
+        if let TokenTree::Group(group) = tree {
+            collect_paths(group.stream(), out);
+        }
     }
     for (index, tree) in trees.iter().enumerate() {
         let TokenTree::Ident(root) = tree else { continue };
@@ -110,5 +86,4 @@ fn collect_paths(stream: TokenStream, depth: usize, out: &mut Vec<(String, Vec<S
             out.push((root.to_string(), words.iter().take(32).map(ToString::to_string).collect()));
         }
     }
-    true
 }

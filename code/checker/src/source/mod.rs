@@ -5,25 +5,28 @@ pub(crate) mod guards;
 mod imports;
 mod inlined;
 pub(crate) mod items;
-pub(crate) mod literals;
 mod modules;
 mod package;
-pub(crate) mod scrutinee;
 pub(crate) mod tokens;
 
 use std::fs;
 use std::io::Read;
 use std::path::Path;
 
+use proc_macro2::{TokenStream, TokenTree};
 use serde::{Deserialize, Serialize};
 
 pub use decode::{decode, decode_any};
 
 use crate::Error;
+use modules::Origin;
 use package::Package;
 
 /// The largest file that is read, in bytes.
 pub const MAX_FILE_BYTES: u64 = 256 << 10;
+
+/// Deeper brackets than this would overflow the stack of a parser.
+const MAX_NESTING: usize = 100;
 
 /// The name by which a file reaches the [`Library`].
 pub(crate) const LIBRARY_CRATE: &str = "mutex_locks";
@@ -86,6 +89,21 @@ pub(crate) struct SourceFile {
     pub text: String,
 }
 
+impl SourceFile {
+    /// A file that does not even split into tokens is left for rustc to explain.
+    fn new(name: String, home: Home, text: String) -> Result<Self, Error> {
+        fn is_deeper(stream: TokenStream, than: usize) -> bool {
+            stream.into_iter().any(|tree| {
+                matches!(tree, TokenTree::Group(it) if than == 0 || is_deeper(it.stream(), than - 1))
+            })
+        }
+        match is_deeper(text.parse().unwrap_or_default(), MAX_NESTING) {
+            true => Err(Error::new(format!("{name} nests brackets over {MAX_NESTING} deep"))),
+            false => Ok(Self { name, home, text }),
+        }
+    }
+}
+
 /// Where a file stands in the crate that is compiled.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Home {
@@ -107,33 +125,35 @@ impl Source {
     /// Otherwise its `mod`s, and what it imports through `super::` or `crate::`, are looked for
     /// around it. What it imports through `mutex_locks::` is looked for in `library`.
     pub fn read(path: &Path, library: Library<'_>) -> Result<Self, Error> {
-        let folder = std::path::absolute(path).ok().and_then(|p| p.parent().map(Path::to_owned));
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let text = read_text(path)?;
-        imports::check_nesting(&name, &text)?;
-        let (package, files) = match package::around(path, &text)? {
-            Some(package::Around { package, files }) => (package, files),
-            None => Default::default(),
+        let file = SourceFile::new(name, Home::Root, read_text(path)?)?;
+        let (package, whole) = package::around(path)?;
+        let path = std::path::absolute(path)?;
+        let files = match whole {
+            Some(files) => files,
+            None => modules::follow(file, Some(Origin::at(path.clone())), library)?.0,
         };
-        let files = match files {
-            Some(mut files) => {
-                inlined::separate(&mut files);
-                files
-            }
-            None => imports::gather(name, text, folder.as_deref(), library)?,
-        };
-        Ok(Self { package, ..Self::of(files) })
+        Self::of(files, package, path.parent(), library)
     }
 
     /// Takes a file that is not on disk, and so can import from `library` only.
     pub fn from_text(name: &str, text: &str, library: Library<'_>) -> Result<Self, Error> {
-        imports::gather(name.to_owned(), text.to_owned(), None, library).map(Self::of)
+        let file = SourceFile::new(name.to_owned(), Home::Root, text.to_owned())?;
+        Self::of(modules::follow(file, None, library)?.0, Package::default(), None, library)
     }
 
-    fn of(files: Vec<SourceFile>) -> Self {
-        Self {
+    fn of(
+        mut files: Vec<SourceFile>,
+        package: Package,
+        folder: Option<&Path>,
+        library: Library<'_>,
+    ) -> Result<Self, Error> {
+        if !inlined::separate(&mut files) {
+            imports::gather(&mut files, package.is_whole, folder, library)?;
+        }
+        Ok(Self {
             files,
-            package: Package::default(),
+            package,
             focus: None,
             allows_std_locks: true,
             summarised: true,
@@ -141,7 +161,7 @@ impl Source {
             has_timeouts: true,
             own_file: None,
             switched_off: Vec::new(),
-        }
+        })
     }
 
     /// A copy in which the lock to check is the type with this name.
@@ -188,12 +208,10 @@ impl Source {
 
     /// Whether the file defines a `Program`, whose outcomes can be listed.
     pub fn has_program(&self) -> bool {
-        let tokens: proc_macro2::TokenStream = self.text().parse().unwrap_or_default();
-        let words = Vec::from_iter(tokens.into_iter().map(|tree| match tree {
-            proc_macro2::TokenTree::Ident(word) => word.to_string(),
-            _ => String::new(),
-        }));
-        words.windows(2).any(|pair| pair == ["struct", "Program"])
+        let trees = Vec::from_iter(self.text().parse::<TokenStream>().unwrap_or_default());
+        trees.windows(2).any(|pair| {
+            matches!(pair, [TokenTree::Ident(a), TokenTree::Ident(b)] if a == "struct" && b == "Program")
+        })
     }
 
     /// The name and text of the file, and of each one that it imports.
@@ -212,10 +230,9 @@ impl Source {
 
     /// A copy in which messages call the file `old` by the name `new`.
     pub fn renamed(mut self, old: &str, new: &str) -> Self {
-        self.files
-            .iter_mut()
-            .filter(|file| file.name == old)
-            .for_each(|file| file.name = new.to_owned());
+        for file in self.files.iter_mut().filter(|file| file.name == old) {
+            file.name = new.to_owned();
+        }
         self
     }
 

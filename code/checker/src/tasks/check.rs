@@ -9,7 +9,7 @@ use super::Task;
 use crate::findings::{Conduct, Finding, Property, Reason, Report, Verdict};
 use crate::frontend::compile::EDITIONS;
 use crate::frontend::driver::Target;
-use crate::verify::program::{ALONE, BESIDE_A_LOCK, Budget};
+use crate::verify::program::{ALONE, BESIDE_A_LOCK};
 use crate::verify::{CompiledFile, Draft, layouts, lock, program};
 use crate::{Error, ErrorKind, MAX_THREADS, Source};
 
@@ -29,6 +29,9 @@ pub struct Verify {
     #[serde(default)]
     pub seed: u64,
 }
+
+/// What came of one target: a report, a refusal, or nothing to check.
+type Part = Result<Option<Report>, Error>;
 
 impl Verify {
     /// Every property that applies to the file.
@@ -79,13 +82,8 @@ impl Verify {
     }
 
     /// There is no report on a target that has been configured away, or has nothing to check.
-    fn examine(
-        &self,
-        file: &CompiledFile,
-        target: &Target,
-        budgets: &[Budget],
-        so_far: &dyn Fn(&Report),
-    ) -> Result<Option<Report>, Error> {
+    fn examine(&self, file: &CompiledFile, target: &Target, so_far: &dyn Fn(&Report)) -> Part {
+        let budgets = if is_beside_a_lock(file, target) { BESIDE_A_LOCK } else { ALONE };
         let check = |so_far: &dyn Fn(&Report)| {
             file.in_enough_detail(|| {
                 let mut draft = Draft { report: self.pending(file, target), so_far };
@@ -105,94 +103,65 @@ impl Verify {
         }))
     }
 
-    /// Each of several programs is checked, whatever becomes of the others.
-    fn programs(&self, file: &CompiledFile, so_far: &dyn Fn(&Report)) -> Result<Report, Error> {
-        let targets = &file.compiled.targets;
-        let mut parts: Vec<_> =
-            targets.iter().map(|target| Some(self.pending(file, target))).collect();
-        let mut refusals = Vec::new();
-        for (index, target) in targets.iter().enumerate() {
-            let publish = |part: &Report| {
-                let mut parts = parts.clone();
-                parts[index] = Some(part.clone());
-                merge(parts.into_iter().flatten()).iter().for_each(so_far);
+    /// The programs beside a lock count where they can be decided, and are named where they cannot.
+    fn combine(&self, file: &CompiledFile, parts: Vec<Part>) -> Result<Report, Error> {
+        if !parts.iter().any(|part| matches!(part, Ok(Some(_)))) {
+            let refusal = parts.into_iter().find_map(Result::err);
+            return Err(refusal.unwrap_or_else(|| file.compiled.nothing_to_check.clone()));
+        }
+        let (mut counted, mut notes) = (Vec::new(), String::new());
+        for (target, part) in file.compiled.targets.iter().zip(parts) {
+            let mut skip = |why: &str| {
+                let why = Vec::from_iter(why.split_whitespace()).join(" ");
+                notes +=
+                    &format!(" It skipped {}: {}.", target.description, why.trim_end_matches('.'));
             };
-            publish(&self.pending(file, target));
-            match self.examine(file, target, ALONE, &publish) {
-                Ok(part) => parts[index] = part,
-                Err(error) if error.kind() == ErrorKind::File => {
-                    parts[index].iter_mut().for_each(|part| give_up(part, &error.to_string()));
-                    refusals.push(error);
+            match (part, is_beside_a_lock(file, target)) {
+                (Ok(Some(mut part)), true) => {
+                    let first = |verdict| part.properties.values().find(|it| it.verdict == verdict);
+                    if let (Some(open), None) = (first(Verdict::Unknown), first(Verdict::Violated))
+                    {
+                        skip(&open.summary);
+                    } else {
+                        part.properties.retain(|_, found| found.verdict != Verdict::Unknown);
+                        counted.push(part);
+                    }
                 }
-                Err(error) => return Err(error),
+                (Ok(part), _) => counted.extend(part),
+                (Err(refusal), true) => skip(&refusal.to_string()),
+                (Err(refusal), false) => {
+                    counted.push(give_up(self.pending(file, target), &refusal.to_string()));
+                }
             }
         }
-        if refusals.len() == parts.iter().flatten().count() {
-            return Err(refusals
-                .into_iter()
-                .next()
-                .unwrap_or_else(|| file.compiled.nothing_to_check.clone()));
+        // The edition decides when a temporary guard is dropped.
+        let (package, edition) = (&file.source.package, &file.compiled.edition);
+        if package.edition.is_some() {
+            notes += &format!(" It is in edition {edition}, as its crate is.");
+        } else if edition != EDITIONS[0] {
+            notes += &format!(" It was read as edition {edition}.");
         }
-        Ok(merge(parts.into_iter().flatten()).expect("one was checked"))
-    }
-
-    /// The programs beside a lock count where they can be decided, and are named where they cannot.
-    fn lock_and_programs(
-        &self,
-        file: &CompiledFile,
-        so_far: &dyn Fn(&Report),
-    ) -> Result<Report, Error> {
-        let (lock, programs) = file.compiled.targets.split_first().expect("there is a lock");
-        let publish = |part: &Report| merge([part.clone()]).iter().for_each(so_far);
-        publish(&self.pending(file, lock));
-        let first = self.examine(file, lock, ALONE, &publish)?;
-        let first =
-            first.ok_or_else(|| Error::new(format!("a `cfg` leaves out `{}`", lock.name)))?;
-        publish(&first);
-        let (mut parts, mut skipped) = (vec![first], String::new());
-        for target in programs {
-            let why = match self.examine(file, target, BESIDE_A_LOCK, &|_| {}) {
-                Ok(None) => continue,
-                Ok(Some(mut part)) => {
-                    let unknown =
-                        part.properties.values().find(|found| found.verdict == Verdict::Unknown);
-                    let why = unknown.map(|found| found.summary.clone());
-                    if why.is_none()
-                        || part.properties.values().any(|found| found.verdict == Verdict::Violated)
-                    {
-                        part.properties.retain(|_, found| found.verdict != Verdict::Unknown);
-                        parts.push(part);
-                        continue;
-                    }
-                    why.unwrap_or_default()
-                }
-                Err(error) if error.kind() == ErrorKind::File => error.to_string(),
-                Err(error) => return Err(error),
-            };
-            let why = why.split_whitespace().collect::<Vec<_>>().join(" ");
-            skipped +=
-                &format!(" It skipped {}: {}.", target.description, why.trim_end_matches('.'));
-        }
-        let mut report = merge(parts).expect("the lock was checked");
-        report.subject += &skipped;
+        notes.extend(package.caveats.iter().map(|caveat| format!(" {caveat}")));
+        let mut report = merge(counted).expect("one was checked");
+        report.subject += &notes;
         Ok(report)
     }
 }
 
-fn give_up(report: &mut Report, why: &str) {
-    for finding in
-        report.properties.values_mut().filter(|found| found.reason == Some(Reason::Pending))
-    {
-        *finding = Finding {
-            program: finding.program.take(),
-            ..Finding::unknown(Reason::Stopped(why.to_owned()))
-        };
+fn is_beside_a_lock(file: &CompiledFile, target: &Target) -> bool {
+    file.compiled.targets[0].shape == Shape::Lock && target.shape != Shape::Lock
+}
+
+fn give_up(mut report: Report, why: &str) -> Report {
+    for found in report.properties.values_mut().filter(|it| it.reason == Some(Reason::Pending)) {
+        let stopped = Finding::unknown(Reason::Stopped(why.to_owned()));
+        *found = Finding { program: found.program.take(), ..stopped };
     }
+    report
 }
 
 /// One report, with the worst finding on each property.
-fn merge(parts: impl IntoIterator<Item = Report>) -> Option<Report> {
-    let mut parts: Vec<_> = parts.into_iter().collect();
+fn merge(mut parts: Vec<Report>) -> Option<Report> {
     let subjects: Vec<_> = parts.iter().map(|part| part.subject.clone()).collect();
     for part in parts.iter_mut().filter(|_| subjects.len() > 1) {
         if !part.properties.contains_key(&Property::Exclusion) {
@@ -242,22 +211,28 @@ impl Task for Verify {
         self.type_name.iter().fold(source, |source, name| source.with_type(name))
     }
 
+    /// Each of several programs is checked, whatever becomes of the others.
     fn answer(&self, file: &CompiledFile, so_far: &dyn Fn(&Report)) -> Result<Report, Error> {
-        let mut report = match file.compiled.targets[0].shape {
-            Shape::Lock => self.lock_and_programs(file, so_far),
-            Shape::Program | Shape::Main => self.programs(file, so_far),
-        }?;
-        // The edition decides when a temporary guard is dropped.
-        match (&file.source.package.edition, file.compiled.edition.as_str()) {
-            (Some(_), edition) => {
-                report.subject += &format!(" It is in edition {edition}, as its crate is.")
-            }
-            (None, edition) if edition != EDITIONS[0] => {
-                report.subject += &format!(" It was read as edition {edition}.")
-            }
-            (None, _) => {}
+        let targets = &file.compiled.targets;
+        let mut parts = Vec::from_iter(targets.iter().map(|it| Ok(Some(self.pending(file, it)))));
+        for (index, target) in targets.iter().enumerate() {
+            let publish = |part: &Report| {
+                let mut parts = parts.clone();
+                parts[index] = Ok(Some(part.clone()));
+                self.combine(file, parts).iter().for_each(so_far);
+            };
+            publish(&self.pending(file, target));
+            parts[index] = match (self.examine(file, target, &publish), target.shape) {
+                (Err(error), shape) if shape == Shape::Lock || error.kind() != ErrorKind::File => {
+                    return Err(error);
+                }
+                (Ok(None), Shape::Lock) => {
+                    return Err(Error::new(format!("a `cfg` leaves out `{}`", target.name)));
+                }
+                (part, _) => part,
+            };
         }
-        Ok(report)
+        self.combine(file, parts)
     }
 
     fn cut_short(
@@ -266,10 +241,9 @@ impl Task for Verify {
         so_far: Option<Report>,
         why: String,
     ) -> Result<Report, Error> {
-        let mut report = so_far.unwrap_or_else(|| {
+        let report = so_far.unwrap_or_else(|| {
             self.blank(source, "The file could not be run.".to_owned(), lock::OF_A_MUTEX)
         });
-        give_up(&mut report, &why);
-        Ok(report)
+        Ok(give_up(report, &why))
     }
 }

@@ -5,14 +5,13 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use engine::abi::{Bytes, Op, Site, Type, field};
-use engine::automaton::{Action, Automaton, Cell, CellId, Role};
-use engine::code::place_of;
-use engine::code::signed;
+use engine::automaton::{Action, Automaton, Cell, CellId, Node, Role};
+use engine::code::{place_of, signed};
 use engine::execute::Labels;
 
 use crate::Source;
 use crate::findings::{Assumption, Place};
-use crate::source::literals;
+use crate::source::tokens::flatten;
 
 pub struct Names {
     pub labels: Rc<RefCell<Labels>>,
@@ -65,28 +64,28 @@ impl Names {
 
     /// Such as `line 12`, or `line 12 of queue.rs` in an imported file.
     pub fn line(&self, site: Site) -> String {
-        match self.place(site) {
-            Some(place)
-                if self
-                    .source
-                    .own_file
-                    .as_ref()
-                    .map_or(site.file == 0, |own| *own == place.file) =>
-            {
-                format!("line {}", place.line)
-            }
-            Some(place) => format!("line {} of {}", place.line, place.file),
-            None => "an unknown line".to_owned(),
-        }
+        let Some(Place { file, line, .. }) = self.place(site) else {
+            return "an unknown line".to_owned();
+        };
+        let is_own = self.source.own_file.as_ref().map_or(site.file == 0, |own| *own == file);
+        if is_own { format!("line {line}") } else { format!("line {line} of {file}") }
+    }
+
+    /// The compiled text on either side of a site.
+    fn split_at(&self, site: Site) -> (&str, &str) {
+        let text = self.compiled.get(site.file as usize).map_or("", String::as_str);
+        let above = text.split_inclusive('\n').take(site.line.saturating_sub(1) as usize);
+        let start: usize = above.map(str::len).sum();
+        let left = text[start..].chars().take(site.column.saturating_sub(1) as usize);
+        text.split_at(start + left.map(char::len_utf8).sum::<usize>())
     }
 
     /// Which call of `method` on its line is at `site`, counting from 1, if there are several.
     pub fn nth_call(&self, site: Site, method: &str) -> Option<usize> {
-        let text = self.compiled.get(site.file as usize)?;
-        let line = text.lines().nth((site.line as usize).checked_sub(1)?)?;
+        let (before, after) = self.split_at(site);
         let calls = |text: &str| text.split(|c| !is_word(c)).filter(|&word| word == method).count();
-        let before: String = line.chars().take((site.column as usize).saturating_sub(1)).collect();
-        (calls(line) > 1).then(|| calls(&before) + 1)
+        let earlier = calls(before.rsplit('\n').next()?);
+        (earlier + calls(after.lines().next()?) > 1).then_some(earlier + 1)
     }
 
     pub fn cell(&self, automaton: &Automaton, cell: CellId) -> String {
@@ -101,12 +100,8 @@ impl Names {
                 (None, Some(block)) => format!("box{block}.{}", self.receiver(&op)),
                 (None, None) => {
                     let name = self.receiver(&op);
-                    let namesake = |other: &Cell| matches!(other.role, Role::Atomic(other, None) if other.ty == op.ty && self.given(&other).is_none() && self.receiver(&other) == name);
-                    match automaton.cells[..cell as usize]
-                        .iter()
-                        .filter(|other| namesake(other))
-                        .count()
-                    {
+                    let namesake = |other: &&Cell| matches!(other.role, Role::Atomic(other, None) if other.ty == op.ty && self.given(&other).is_none() && self.receiver(&other) == name);
+                    match automaton.cells[..cell as usize].iter().filter(namesake).count() {
                         0 if name.starts_with(char::is_numeric) => format!("self.{name}"),
                         0 => name,
                         earlier => format!("{name}#{}", earlier + 1),
@@ -118,12 +113,8 @@ impl Names {
 
     /// What the lock that `op` is on guards, while it has this word.
     pub fn data(&self, op: &Op, word: u64) -> Option<String> {
-        self.labels
-            .borrow()
-            .data
-            .get(&(op.address, word & field::VERSION))
-            .filter(|text| *text != "…")
-            .cloned()
+        let labels = self.labels.borrow();
+        labels.data.get(&(op.address, word & field::VERSION)).filter(|text| *text != "…").cloned()
     }
 
     /// The name of the variable that an operation is on, if one was seen to hold it.
@@ -142,12 +133,8 @@ impl Names {
     pub fn plain(&self, automaton: &Automaton, op: &Op) -> String {
         let whole = || self.labels.borrow().structs.get(&op.address).cloned();
         let boxed = || automaton.block_at(op.address).map(|block| format!("box{block}"));
-        let named = if op.ty == Type::Cell {
-            self.given(op).or_else(|| Some(self.receiver(op)))
-        } else {
-            self.given(op)
-        };
-        named
+        self.given(op)
+            .or_else(|| (op.ty == Type::Cell).then(|| self.receiver(op)))
             .filter(|name| !name.is_empty())
             .or_else(whole)
             .or_else(boxed)
@@ -157,9 +144,10 @@ impl Names {
 
     /// The file's literals and constants.
     pub fn named_numbers(&self) -> BTreeSet<u64> {
-        let mut numbers = literals::spelt_out(&self.source);
-        numbers.extend(self.labels.borrow().constants.iter().map(|constant| constant.1));
-        numbers
+        let tokens = self.source.files().filter_map(|file| file.1.parse().ok()).flat_map(flatten);
+        let literals = tokens.filter_map(|token| syn::parse2::<syn::LitInt>(token.into()).ok());
+        let numbers = literals.filter_map(|literal| literal.base10_parse().ok());
+        numbers.chain(self.labels.borrow().constants.iter().map(|constant| constant.1)).collect()
     }
 
     /// The assumptions about the variables that were left out of the local state.
@@ -171,18 +159,12 @@ impl Names {
 
     /// The last name before the method that performs `op`.
     pub fn receiver(&self, op: &Op) -> String {
-        let text = self.compiled.get(op.site.file as usize).map_or("", String::as_str);
-        let mut lines: Vec<String> =
-            text.lines().take(op.site.line as usize).map(Into::into).collect();
-        if let Some(last) = lines.last_mut() {
-            *last = last.chars().take((op.site.column as usize).saturating_sub(1)).collect();
-        }
-        let before = lines.join(" ");
+        let before = self.split_at(op.site).0;
         // The mark on a raw pointer ends with how it is used.
         let marked = before
             .rsplit_once(", ::std::model::Touch::")
-            .filter(|parts| parts.1.trim_end_matches([')', '.', ' ']).chars().all(is_word));
-        let before = marked.map_or(&*before, |parts| parts.0);
+            .filter(|parts| parts.1.trim_end_matches([')', '.', ' ', '\n']).chars().all(is_word));
+        let before = marked.map_or(before, |parts| parts.0);
         let before = before.trim_end_matches(|c: char| c == '.' || c.is_whitespace());
         let before =
             before.strip_suffix(']').and_then(|b| b.rsplit_once('[')).map_or(before, |b| b.0);
@@ -194,29 +176,23 @@ impl Names {
             return (bits != 0).to_string();
         };
         let labels = self.labels.borrow();
-        let pointee = || match labels
-            .structs
-            .get(&(bits as usize))
-            .or(labels.objects.get(&(bits as usize)))
-        {
+        let address = bits as usize;
+        let pointee = || match labels.structs.get(&address).or(labels.objects.get(&address)) {
             Some(name) => Some(format!("&{name}")),
-            None => automaton.block_at(bits as usize).map(|block| format!("&box{block}")),
+            None => automaton.block_at(address).map(|block| format!("&box{block}")),
         };
         let number =
             if op.ty == Type::Signed { signed(bits, op.bytes).cast_unsigned() } else { bits };
+        let in_digits = || match op.ty {
+            Type::Signed => number.cast_signed().to_string(),
+            _ if number == u64::MAX => "MAX".to_owned(),
+            _ => number.to_string(),
+        };
         match op.ty {
             Type::Bool => (bits != 0).to_string(),
             Type::Pointer if bits == 0 => "null".to_owned(),
             Type::Pointer => pointee().unwrap_or_else(|| format!("&node{}", self.anonymous(bits))),
-            _ => {
-                self.constant(automaton, cell, number).or_else(pointee).unwrap_or_else(|| match op
-                    .ty
-                {
-                    Type::Signed => number.cast_signed().to_string(),
-                    _ if number == u64::MAX => "MAX".to_owned(),
-                    _ => number.to_string(),
-                })
-            }
+            _ => self.constant(automaton, cell, number).or_else(pointee).unwrap_or_else(in_digits),
         }
     }
 
@@ -233,19 +209,13 @@ impl Names {
         candidates.peek()?;
         let name = self.cell(automaton, cell);
         let field = name.rsplit(|c| !is_word(c)).find(|w| w.starts_with(char::is_alphabetic))?;
-        let mut sites: Vec<_> = automaton
-            .nodes
-            .iter()
-            .take(2000)
-            .filter_map(|node| match node.action {
-                Action::Op(op, touched)
-                    if touched == cell && [op.operand, op.expected].contains(&number) =>
-                {
-                    Some(op.site)
-                }
-                _ => None,
-            })
-            .collect();
+        let site = |node: &Node| match node.action {
+            Action::Op(op, touched) if touched == cell => {
+                [op.operand, op.expected].contains(&number).then_some(op.site)
+            }
+            _ => None,
+        };
+        let mut sites = Vec::from_iter(automaton.nodes.iter().take(2000).filter_map(site));
         sites.dedup();
         let lines = || self.source.files().flat_map(|file| file.1.lines());
         let starts_as = |constant: &str| {
@@ -257,25 +227,19 @@ impl Names {
         // Small constants that are declared in one paragraph name the states of one word.
         let neighbours = |constant: &str| {
             let declares = |text: &str, name: &str| text.contains(&format!("const {name}:"));
-            let paragraph = self
-                .source
-                .text()
-                .split("\n\n")
-                .find(|text| declares(text, constant))
-                .unwrap_or_default();
+            let mut paragraphs = self.source.text().split("\n\n");
+            let paragraph = paragraphs.find(|text| declares(text, constant)).unwrap_or_default();
             let small = labels.constants.iter().filter(|other| other.1 < 4 && number < 4);
             small.map(|other| other.0.as_str()).filter(move |other| declares(paragraph, other))
         };
         let fits = |constant: &str| {
-            let argument =
-                |line: &str| line.rsplit_once(']').map_or(line, |parts| parts.1).to_owned();
+            let is_passed = |at: Place| {
+                mentions(at.source.rsplit_once(']').map_or(&at.source, |parts| parts.1), constant)
+            };
             number == u64::MAX
                 || starts_as(constant)
                 || neighbours(constant).any(starts_as)
-                || sites
-                    .iter()
-                    .filter_map(|&site| self.place(site))
-                    .any(|at| mentions(&argument(&at.source), constant))
+                || sites.iter().filter_map(|&site| self.place(site)).any(is_passed)
         };
         candidates.find(|constant| fits(&constant.0)).map(|constant| constant.0.clone())
     }

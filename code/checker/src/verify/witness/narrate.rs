@@ -22,19 +22,14 @@ pub fn race(
     last: &Event,
 ) -> Option<Finding> {
     let [first, second] = last.race?.map(|node| {
-        let (thread, access) =
-            (automaton.node(node).thread, primitives::access(automaton, names, node));
+        let thread = automaton.node(node).thread;
+        let access = primitives::access(automaton, names, node);
         if node != last.node {
-            let action = format!("is about to {access}");
-            schedule.trace.push(Step {
-                action,
-                ..step(automaton, names, &Event::new(Move::step(thread), node))
-            });
+            let next = step(automaton, names, &Event::new(Move::step(thread), node));
+            schedule.trace.push(Step { action: format!("is about to {access}"), ..next });
         }
-        format!(
-            "thread {thread} can {access} ({})",
-            names.line(automaton.site(node).unwrap_or_default())
-        )
+        let line = names.line(automaton.site(node).unwrap_or_default());
+        format!("thread {thread} can {access} ({line})")
     });
     let summary = format!("Data race: {first} at the same moment as {second}.");
     Some(Finding::violated(Failure::DataRace, summary, schedule))
@@ -71,28 +66,25 @@ pub fn step(automaton: &Automaton, names: &Names, event: &Event) -> Step {
 }
 
 fn action(automaton: &Automaton, names: &Names, event: &Event) -> String {
-    let is = |cell, value| {
-        format!("{} = {}", names.cell(automaton, cell), names.value(automaton, cell, value))
-    };
-    match (event.by.kind, event.wrote, automaton.node(event.node).action) {
-        (MoveKind::Drain, Some((cell, value)), _) => {
-            format!("drains {} to memory", is(cell, value))
-        }
-        (MoveKind::Step, _, Action::Op(op, cell)) if event.reply.is_none() => {
+    if let (MoveKind::Drain, Some((cell, bits))) = (event.by.kind, event.wrote) {
+        let (name, value) = (names.cell(automaton, cell), names.value(automaton, cell, bits));
+        return format!("drains {name} = {value} to memory");
+    }
+    let node = automaton.node(event.node);
+    match node.action {
+        Action::Op(op, cell) if event.reply.is_none() && event.by.kind == MoveKind::Step => {
             primitives::words(automaton, names, &op, cell)
         }
         _ if event.reply.is_none() => "wakes for no reason".to_owned(),
-        (_, _, Action::Op(op, cell)) => operation(automaton, names, event, &op, cell),
-        (_, _, Action::Enter) if automaton.node(event.node).method.mode.shared => {
+        Action::Op(op, cell) => operation(automaton, names, event, &op, cell),
+        Action::Enter if node.method.mode.shared => {
             "enters the critical section, to read".to_owned()
         }
-        (_, _, Action::Enter) => "enters the critical section".to_owned(),
-        (_, _, Action::Leave) => "leaves the critical section".to_owned(),
-        (
-            _,
-            _,
-            Action::Finished(_) | Action::Panic(..) | Action::Endless(_) | Action::TooDeep(_),
-        ) => "goes no further".to_owned(),
+        Action::Enter => "enters the critical section".to_owned(),
+        Action::Leave => "leaves the critical section".to_owned(),
+        Action::Finished(_) | Action::Panic(..) | Action::Endless(_) | Action::TooDeep(_) => {
+            "goes no further".to_owned()
+        }
     }
 }
 
@@ -109,10 +101,8 @@ fn operation(automaton: &Automaton, names: &Names, event: &Event, op: &Op, cell:
         Kind::Park | Kind::ParkBriefly => "returns from park".to_owned(),
         Kind::Unpark => format!("unparks thread {cell}"),
         Kind::WakeOne | Kind::WakeAll => {
-            format!(
-                "wakes {}",
-                threads((0..automaton.threads()).filter(|t| event.woke >> t & 1 == 1))
-            )
+            let woken = (0..automaton.threads()).filter(|thread| event.woke >> thread & 1 == 1);
+            format!("wakes {}", threads(woken))
         }
         Kind::Allocate => format!("allocates box{}", block(reply.value as usize)),
         Kind::Free => format!("frees box{}", block(op.address)),

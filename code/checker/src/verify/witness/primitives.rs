@@ -35,13 +35,12 @@ pub fn words_with(names: &Names, op: &Op, name: &str, quote: fn(&str) -> String)
 
 /// The step whose first operation is on a word.
 pub fn action(automaton: &Automaton, names: &Names, event: &Event) -> String {
-    let commits =
-        |node: &NodeId| automaton.node(*node).op().is_some_and(|op| op.kind == Kind::Commit);
-    let commit =
-        [event.node, event.next].into_iter().find(commits).map(|node| automaton.node(node).action);
-    let Some(Action::Op(op, cell)) =
-        commit.filter(|it| matches!(it, Action::Op(op, _) if op.words.length > 0))
-    else {
+    let commit = |node| match automaton.node(node).action {
+        Action::Op(op, cell) if op.kind == Kind::Commit => Some((op, cell)),
+        _ => None,
+    };
+    let commit = commit(event.node).or_else(|| commit(event.next));
+    let Some((op, cell)) = commit.filter(|(op, _)| op.words.length > 0) else {
         return "goes on".to_owned();
     };
     let (before, after) = (event.word, op.written(event.word).unwrap_or(event.word));

@@ -1,5 +1,7 @@
 //! Works out, from a run that is stuck, who waits for whom and why.
 
+use std::collections::BTreeSet;
+
 use engine::abi::{Kind, Op, Site, Type, field};
 use engine::automaton::{Action, Automaton, CellId, Phase};
 use engine::code::place_of;
@@ -9,7 +11,7 @@ use indexmap::IndexMap;
 use super::names::{Names, capitalise, threads};
 use super::primitives::{holder, words_with};
 use crate::findings::{Cause, Failure, Finding};
-use crate::source::scrutinee;
+use crate::source::guards::keeper_at;
 
 #[derive(Clone, Copy)]
 struct Guard {
@@ -29,22 +31,15 @@ impl Guards {
             return;
         };
         let (Type::Mutex | Type::RwLock) = op.ty else { return };
-        let guard = Guard {
-            lock,
-            thread: event.by.thread.into(),
-            site: op.site,
-            is_shared: holder(word).is_none(),
-        };
+        let (thread, is_shared) = (event.by.thread.into(), holder(word).is_none());
         let (readers, before) = (word & field::READERS, event.word & field::READERS);
         if readers < before {
-            let own = self
-                .0
-                .iter()
-                .rposition(|it| it.is_shared && (it.lock, it.thread) == (lock, guard.thread));
+            let is_own = |it: &Guard| it.is_shared && (it.lock, it.thread) == (lock, thread);
+            let own = self.0.iter().rposition(is_own);
             own.map(|index| self.0.remove(index));
-        } else if readers > before || holder(word).is_some() && holder(event.word).is_none() {
+        } else if readers > before || !is_shared && holder(event.word).is_none() {
             self.0.retain(|it| it.is_shared || it.lock != lock);
-            self.0.push(guard);
+            self.0.push(Guard { lock, thread, site: op.site, is_shared });
         }
     }
 }
@@ -84,13 +79,8 @@ impl<'a> Waits<'a> {
                 .then_some((thread, (op, cell)))
         };
         let guards = guards.0.iter().copied().filter(is_held).collect();
-        Self {
-            automaton,
-            names,
-            state,
-            guards,
-            blocked: state.threads().filter_map(block).collect(),
-        }
+        let blocked = state.threads().filter_map(block).collect();
+        Self { automaton, names, state, guards, blocked }
     }
 
     fn name(&self, cell: CellId) -> String {
@@ -99,9 +89,8 @@ impl<'a> Waits<'a> {
 
     /// The guards that keep a thread from the lock that it waits for.
     fn obstacles(&self, thread: usize) -> impl Iterator<Item = &Guard> {
-        self.guards
-            .iter()
-            .filter(move |guard| self.blocked.get(&thread).is_some_and(|wait| wait.1 == guard.lock))
+        let wanted = self.blocked.get(&thread).map(|wait| wait.1);
+        self.guards.iter().filter(move |guard| wanted == Some(guard.lock))
     }
 
     /// What a blocked thread waits for and who has it, such as ``waits to lock `a`, held by thread 1``.
@@ -109,21 +98,17 @@ impl<'a> Waits<'a> {
         let &(op, cell) = self.blocked.get(&thread)?;
         let waits =
             |quote| words_with(self.names, &op, &self.names.cell(self.automaton, cell), quote);
-        let mut holders = Vec::from_iter(self.obstacles(thread).map(|guard| guard.thread));
-        holders.sort_unstable();
-        holders.dedup();
+        let holders = BTreeSet::from_iter(self.obstacles(thread).map(|guard| guard.thread));
+        let only_readers = self.obstacles(thread).all(|guard| guard.is_shared);
         Some(match op.kind {
             Kind::Wait => format!("sleeps on {}", self.name(cell)),
             Kind::Park => "is parked".to_owned(),
             _ if op.ty == Type::Thread => waits(str::to_owned),
-            _ if op.expected != 0
-                && op.ty == Type::RwLock
-                && self.obstacles(thread).all(|it| it.is_shared) =>
-            {
+            _ if op.expected != 0 && op.ty == Type::RwLock && only_readers => {
                 format!("{}, behind a waiting writer", waits(quoted))
             }
             _ if holders.is_empty() => waits(quoted),
-            _ if holders == [thread] => format!("{} again", waits(quoted)),
+            _ if holders == [thread].into() => format!("{} again", waits(quoted)),
             _ => format!("{}, held by {}", waits(quoted), threads(holders)),
         })
     }
@@ -226,7 +211,7 @@ impl<'a> Waits<'a> {
     fn temporary(&self, guard: &Guard) -> Option<Cause> {
         let waits_at = self.blocked.get(&guard.thread)?.0.site;
         let text = self.names.source.files().nth(guard.site.file as usize)?.1;
-        let keeper = scrutinee::keeper_at(text, guard.site.line as usize)
+        let keeper = keeper_at(text, guard.site.line as usize)
             .filter(|_| waits_at.line != guard.site.line)?;
         Some(Cause {
             cause: format!(
