@@ -1,7 +1,6 @@
 //! Runs another program to its end, and tells how it ended.
 
 use std::io::{self, Read};
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -47,20 +46,6 @@ pub enum Role {
     Tool,
 }
 
-/// A child that has not ended.
-pub struct Running<'a> {
-    child: &'a Child,
-    /// How many bytes it has printed, up to a few million.
-    pub printed: usize,
-}
-
-impl Running<'_> {
-    /// The bytes of memory that it has in use.
-    pub fn memory(&self) -> u64 {
-        os::memory_of(self.child)
-    }
-}
-
 pub struct Ended {
     pub exit: Exit,
     pub status: ExitStatus,
@@ -93,7 +78,8 @@ pub fn absolute_program(program: &Path) -> PathBuf {
     std::path::absolute(program).ok().filter(|_| has_folder).unwrap_or_else(|| program.to_owned())
 }
 
-/// Runs `command`, and calls `watch` at each [`TICK`] meanwhile.
+/// Runs `command`. At each [`TICK`] it asks `must_stop`, which is given the child and how many bytes
+/// that has printed, up to a few million.
 ///
 /// `patience` is counted in those ticks, not by the clock, so time does not pass while the whole
 /// job is suspended or the machine sleeps. What is printed never touches the disk.
@@ -101,7 +87,7 @@ pub fn run(
     mut command: Command,
     role: Role,
     patience: Duration,
-    watch: &mut dyn FnMut(Running<'_>) -> ControlFlow<()>,
+    must_stop: &mut dyn FnMut(&Child, usize) -> bool,
 ) -> io::Result<Ended> {
     let (reader, writer) = io::pipe()?;
     let printed = Arc::new(Mutex::new(Vec::new()));
@@ -129,7 +115,7 @@ pub fn run(
             }
             waited += TICK;
             let printed = printed.lock().map_or(0, |bytes| bytes.len());
-            if watch(Running { child: &child, printed }).is_break() {
+            if must_stop(&child, printed) {
                 break Exit::Stopped;
             }
             if waited >= patience {

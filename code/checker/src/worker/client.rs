@@ -1,6 +1,5 @@
 //! Starts workers and takes their answers.
 
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
@@ -12,9 +11,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::files::{self, Attempt, Job};
-use super::remembered::{Key, Remembered};
+use super::remembered::{self, Remembered};
 use super::serve;
-use super::watchdog::{MEMORY_LIMIT, Overrun};
+use super::watchdog::{self, MEMORY_LIMIT};
 use crate::frontend::native::{Ran, Run};
 use crate::system::child::{self, Ended, Exit, Role};
 use crate::system::patience;
@@ -42,7 +41,7 @@ pub struct Checker {
     worker: PathBuf,
     time_limit: Duration,
     memory_limit: u64,
-    answers: Option<Remembered>,
+    answers: Option<PathBuf>,
     builds: Option<Arc<ScratchFolder>>,
     sealed: bool,
     retries: bool,
@@ -86,7 +85,7 @@ impl Checker {
     /// the compiler or the checker itself has changed. A fault of the file is kept in the same
     /// way. Other errors are not kept, nor answers that were cut short.
     pub fn remembering(self, folder: impl Into<PathBuf>) -> Self {
-        Self { answers: Some(Remembered::new(folder.into())), ..self }
+        Self { answers: Some(folder.into()), ..self }
     }
 
     /// Compiles a file once, however many questions are asked of it. What is compiled stays in a
@@ -110,7 +109,7 @@ impl Checker {
     /// Text that differs between any two compilers, if this one runs and answers are remembered.
     #[doc(hidden)]
     pub fn compiler(&self) -> Option<&str> {
-        self.answers.as_ref()?.compiler()
+        self.answers.as_ref().and_then(|_| remembered::compiler())
     }
 
     /// Gives up its work when it is told to through `stop`.
@@ -140,9 +139,10 @@ impl Checker {
     ) -> Result<T::Answer, Error> {
         let (threads, allowed) = task.threads();
         require_threads(threads, allowed)?;
-        let key = Key::of(&(crate::FINGERPRINT, T::NAME, task, source, self.sealed))?;
-        let answers = self.answers.as_ref();
-        if let Some(answer) = answers.and_then(|kept| kept.recall(key, self.memory_limit)) {
+        let question =
+            serde_json::to_vec(&(crate::FINGERPRINT, T::NAME, task, source, self.sealed))?;
+        let kept = self.answers.as_ref().map(|folder| Remembered::new(folder, &question));
+        if let Some(answer) = kept.as_ref().and_then(|kept| kept.recall(self.memory_limit)) {
             return answer;
         }
 
@@ -151,8 +151,8 @@ impl Checker {
         if attempt.cut_short && self.retries {
             attempt = self.attempt(source, T::NAME, task, progress, unfinished)?;
         }
-        if let Some(answers) = answers.filter(|_| !attempt.cut_short) {
-            answers.keep(key, self.memory_limit, &attempt.answer);
+        if let Some(kept) = kept.filter(|_| !attempt.cut_short) {
+            kept.keep(self.memory_limit, &attempt.answer);
         }
         attempt.answer
     }
@@ -166,7 +166,7 @@ impl Checker {
         progress: &mut dyn FnMut(&str),
         unfinished: impl FnOnce(Option<A>, String) -> Result<A, Error>,
     ) -> Result<Attempt<A>, Error> {
-        let scratch = ScratchFolder::new().map_err(|error| Error::machine(error.to_string()))?;
+        let scratch = ScratchFolder::new()?;
         let folder = scratch.path();
         let job = Job {
             checker: crate::FINGERPRINT.to_owned(),
@@ -197,16 +197,12 @@ impl Checker {
         }
         let status = folder.join(files::STATUS);
         let mut ticks = 0_u32;
-        let mut watch = |_: child::Running<'_>| {
+        let mut watch = |_: &_, _| {
             ticks += 1;
             if ticks.is_multiple_of(10) {
                 progress(fs::read_to_string(&status).as_deref().unwrap_or("running"));
             }
-            if self.stop.0.load(Relaxed) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            self.stop.0.load(Relaxed)
         };
         // The worker gives up on a hung compiler first, and can say more.
         child::run(command, Role::Worker, patience(self.time_limit).saturating_mul(2), &mut watch)
@@ -224,17 +220,17 @@ impl Checker {
         let out_of_memory = || "the code ran out of memory at the checker's limit".to_owned();
         let fault = |what: &str| Err(Error::machine(format!("the checker's worker {what}")));
         match ended.exit {
-            Exit::Code(code) => match Overrun::from_code(code) {
-                Some(Overrun::Time) => {
-                    Ok(format!("the code was still running at the time limit of {seconds} s"))
-                }
-                Some(Overrun::Blocked) => Ok(format!(
-                    "the code was still waiting at the time limit of {seconds} s, for something \
-                     that the checker does not see"
-                )),
-                Some(Overrun::Memory) => Ok(out_of_memory()),
-                None => fault(&format!("ended with no answer ({status}){}", ended.last_words())),
-            },
+            Exit::Code(watchdog::OUT_OF_TIME) => {
+                Ok(format!("the code was still running at the time limit of {seconds} s"))
+            }
+            Exit::Code(watchdog::BLOCKED) => Ok(format!(
+                "the code was still waiting at the time limit of {seconds} s, for something that \
+                 the checker does not see"
+            )),
+            Exit::Code(watchdog::OUT_OF_MEMORY) => Ok(out_of_memory()),
+            Exit::Code(_) => {
+                fault(&format!("ended with no answer ({status}){}", ended.last_words()))
+            }
             Exit::Crashed if ended.printed.contains("memory allocation of") => Ok(out_of_memory()),
             Exit::Crashed => Ok(format!(
                 "the code crashed ({status}); endless recursion or a bad pointer would do that"

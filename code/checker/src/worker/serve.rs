@@ -62,7 +62,7 @@ pub fn serve_if_asked() {
         }
     });
     match work {
-        Ok(work) => process::exit(watchdog::watch(&work, time, memory) as i32),
+        Ok(work) => process::exit(watchdog::watch(&work, time, memory)),
         Err(error) => fail(&format!("the worker cannot start a thread: {error}")),
     }
 }

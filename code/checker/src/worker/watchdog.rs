@@ -16,24 +16,15 @@ const GRACE: Duration = Duration::from_secs(2);
 /// A worker that uses less processor time than this in a second is waiting for something.
 const STIRRING: Duration = Duration::from_micros(500);
 
-/// Why the watchdog ended a worker. Each is the worker's exit status.
-#[derive(Clone, Copy)]
-pub enum Overrun {
-    Time = 124,
-    Memory = 123,
-    /// The code waited, for as long as it might have run.
-    Blocked = 122,
-}
+/// The statuses with which the watchdog ends a worker.
+pub const OUT_OF_TIME: i32 = 124;
+pub const OUT_OF_MEMORY: i32 = 123;
+/// The code waited, for as long as it might have run.
+pub const BLOCKED: i32 = 122;
 
-impl Overrun {
-    pub fn from_code(code: i32) -> Option<Self> {
-        [Self::Time, Self::Memory, Self::Blocked].into_iter().find(|&limit| limit as i32 == code)
-    }
-}
-
-/// Returns when `work`, the only other thread that stays, has gone over a limit. If that thread
-/// crashes, so does the process.
-pub fn watch(work: &JoinHandle<()>, time: Duration, memory: u64) -> Overrun {
+/// Returns a status when `work`, the only other thread that stays, has gone over a limit. If that
+/// thread crashes, so does the process.
+pub fn watch(work: &JoinHandle<()>, time: Duration, memory: u64) -> i32 {
     let time = time.saturating_add(GRACE);
     let work_done = || os::time_of_living(work).unwrap_or_else(|| process::abort());
     // This is counted in ticks, of which a suspended process has none.
@@ -43,16 +34,16 @@ pub fn watch(work: &JoinHandle<()>, time: Duration, memory: u64) -> Overrun {
         for _ in 0..1000 / TICK.as_millis() {
             thread::sleep(TICK);
             if os::memory() > memory {
-                return Overrun::Memory;
+                return OUT_OF_MEMORY;
             }
             if usage::charged() > time {
-                return Overrun::Time;
+                return OUT_OF_TIME;
             }
         }
         let busy = work_done() > before + STIRRING || child::is_running() || usage::is_excused();
         idle = if busy { Duration::ZERO } else { idle + Duration::from_secs(1) };
         if idle >= time {
-            return Overrun::Blocked;
+            return BLOCKED;
         }
     }
 }

@@ -2,7 +2,6 @@
 
 mod harness;
 
-use std::ops::ControlFlow;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
@@ -145,22 +144,17 @@ impl Run {
 fn execute(program: &Path) -> Result<Ran, Error> {
     let mut command = Command::new(program);
     command.env("RUST_TEST_NOCAPTURE", "1");
-    let mut limit = Ending::OutOfTime;
+    let mut limit = None;
     let start = std::time::Instant::now();
-    let ended = system::run(command, Role::Tool, TIME, &mut |running| {
-        limit = match running {
-            _ if running.printed > OUTPUT_BYTES => Ending::TooMuchOutput,
-            _ if running.memory() > MEMORY_BYTES => Ending::OutOfMemory,
-            _ if start.elapsed() > TIME => Ending::OutOfTime,
-            _ => return ControlFlow::Continue(()),
-        };
-        ControlFlow::Break(())
+    let ended = system::run(command, Role::Tool, TIME, &mut |child, printed| {
+        limit = (system::os::memory_of(child) > MEMORY_BYTES).then_some(Ending::OutOfMemory);
+        limit.is_some() || printed > OUTPUT_BYTES || start.elapsed() > TIME
     })?;
     let ending = match ended.exit {
         _ if ended.printed.len() > OUTPUT_BYTES => Ending::TooMuchOutput,
         Exit::Code(status) => Ending::Status(status),
         Exit::Crashed | Exit::Killed => Ending::Crashed,
-        Exit::Stopped | Exit::Hung | Exit::OutOfTime => limit,
+        Exit::Stopped | Exit::Hung | Exit::OutOfTime => limit.unwrap_or(Ending::OutOfTime),
     };
     let mut output = ended.printed;
     output.truncate(output.floor_char_boundary(OUTPUT_BYTES));

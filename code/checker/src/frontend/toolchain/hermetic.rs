@@ -7,10 +7,12 @@
 use std::path::Path;
 use std::{fs, io};
 
-use proc_macro2::{TokenStream, TokenTree};
+use syn::Ident;
+use syn::ext::IdentExt;
 
 use super::rustc::{Rustc, RustcResult};
 use super::{CRATE_NAME, Diagnostic, Toolchain, Unit};
+use crate::source::tokens::identifiers;
 use crate::{Error, Source};
 
 const INPUTS: &str = "inputs.d";
@@ -20,15 +22,9 @@ const INPUTS: &str = "inputs.d";
 const ASSEMBLY: [&str; 3] = ["asm", "global_asm", "naked_asm"];
 
 pub fn refuse_assembly(source: &Source) -> Result<(), Error> {
-    fn find(tokens: TokenStream) -> Option<usize> {
-        tokens.into_iter().find_map(|tree| match tree {
-            TokenTree::Group(group) => find(group.stream()),
-            TokenTree::Ident(name) => ASSEMBLY
-                .contains(&name.to_string().trim_start_matches("r#"))
-                .then(|| name.span().start().line),
-            TokenTree::Punct(_) | TokenTree::Literal(_) => None,
-        })
-    }
+    let is_assembly = |name: &Ident| ASSEMBLY.contains(&&*name.unraw().to_string());
+    let find =
+        |tokens| Some(identifiers(tokens).into_iter().find(is_assembly)?.span().start().line);
     for (index, (_, text)) in source.files().enumerate() {
         // rustc skips a first line that starts with `#!`, so it may get further than we do.
         let by_text = || text.lines().position(|line| line.contains("asm")).map(|index| index + 1);

@@ -165,7 +165,6 @@ impl<'a> Toolchain<'a> {
         const ROOT: &str = "known_good.rs";
         let uses = unit.externs.iter().map(|(name, _)| format!("extern crate {name} as _;\n"));
         self.write(ROOT, &(uses.collect::<String>() + "fn main() {}"))?;
-        self.model.identify_compiler()?;
         let mut outcome = self.run(Unit { root: ROOT, ..unit })?;
         if outcome.cannot_load_a_crate() {
             self.model.distrust_cache();

@@ -2,7 +2,6 @@
 
 use std::env::{self, consts::EXE_SUFFIX};
 use std::ffi::OsStr;
-use std::ops::ControlFlow::Continue;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
@@ -60,7 +59,7 @@ fn behind_rustup() -> Option<PathBuf> {
 
 pub(super) fn run_to_end(command: Command, time: Duration) -> Result<Ended, Error> {
     let program = Path::new(command.get_program()).display().to_string();
-    let ended = system::run(command, Role::Tool, system::patience(time), &mut |_| Continue(()))
+    let ended = system::run(command, Role::Tool, system::patience(time), &mut |_, _| false)
         .map_err(|error| {
             Error::machine(format!(
                 "cannot run {program} ({error}). Install Rust from https://rustup.rs"
