@@ -31,19 +31,6 @@ keyed! {
     }
 }
 
-impl From<Property> for findings::Property {
-    fn from(property: Property) -> Self {
-        match property {
-            Property::Exclusion => Self::Exclusion,
-            Property::Progress => Self::Progress,
-            Property::StarvationFreedom => Self::StarvationFreedom,
-            Property::BoundedWaiting => Self::BoundedWaiting,
-            Property::ExclusionTso => Self::ExclusionTso,
-            Property::RaceFreedom => Self::RaceFreedom,
-        }
-    }
-}
-
 keyed! {
     /// The way in which a property fails.
     Failure {
@@ -68,37 +55,23 @@ keyed! {
     }
 }
 
-impl From<Failure> for findings::Failure {
-    fn from(failure: Failure) -> Self {
-        match failure {
-            Failure::TwoInside => Self::TwoInside,
-            Failure::Deadlock => Self::Deadlock,
-            Failure::Livelock => Self::Livelock,
-            Failure::LostWakeup => Self::LostWakeup,
-            Failure::AbsentThread => Self::AbsentThread,
-            Failure::Starvation => Self::Starvation,
-            Failure::Overtaking => Self::Overtaking,
-            Failure::DataRace => Self::DataRace,
-            Failure::Panic => Self::Panic,
+/// Converts each variant of one enum to its namesake in another.
+macro_rules! convert {
+    ($from:ty => $to:ty: $($variant:ident),*) => {
+        impl From<$from> for $to {
+            fn from(value: $from) -> Self {
+                match value { $(<$from>::$variant => Self::$variant,)* }
+            }
         }
-    }
+    };
 }
 
-impl From<findings::Failure> for Failure {
-    fn from(failure: findings::Failure) -> Self {
-        match failure {
-            findings::Failure::TwoInside => Self::TwoInside,
-            findings::Failure::Deadlock => Self::Deadlock,
-            findings::Failure::Livelock => Self::Livelock,
-            findings::Failure::LostWakeup => Self::LostWakeup,
-            findings::Failure::AbsentThread => Self::AbsentThread,
-            findings::Failure::Starvation => Self::Starvation,
-            findings::Failure::Overtaking => Self::Overtaking,
-            findings::Failure::DataRace => Self::DataRace,
-            findings::Failure::Panic => Self::Panic,
-        }
-    }
-}
+convert!(Property => findings::Property:
+    Exclusion, Progress, StarvationFreedom, BoundedWaiting, ExclusionTso, RaceFreedom);
+convert!(Failure => findings::Failure:
+    TwoInside, Deadlock, Livelock, LostWakeup, AbsentThread, Starvation, Overtaking, DataRace, Panic);
+convert!(findings::Failure => Failure:
+    TwoInside, Deadlock, Livelock, LostWakeup, AbsentThread, Starvation, Overtaking, DataRace, Panic);
 
 /// The verdict on one property, and the grounds for it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -126,16 +99,8 @@ pub struct Finding {
 impl From<findings::Finding> for Finding {
     fn from(finding: findings::Finding) -> Self {
         let summary = finding.headline();
-        let findings::Finding { verdict, kind, bound, schedule, bypass, .. } = finding;
-        Self {
-            verdict,
-            kind: kind.map(Into::into),
-            summary,
-            bound,
-            schedule,
-            bypass,
-            by_loom: false,
-        }
+        let findings::Finding { verdict, kind, bound, schedule, bypass, by_loom, .. } = finding;
+        Self { verdict, kind: kind.map(Into::into), summary, bound, schedule, bypass, by_loom }
     }
 }
 
@@ -184,17 +149,8 @@ impl From<Report> for findings::Report {
         let Report { file, threads, properties, panic, states, conduct } = report;
         let properties =
             properties.into_iter().map(|(key, found)| (key.into(), found.into())).collect();
-        let panic = panic.map(Into::into);
-        Self {
-            file,
-            subject: String::new(),
-            threads,
-            properties,
-            panic,
-            states,
-            readers_share: None,
-            conduct,
-        }
+        let (subject, panic) = (String::new(), panic.map(Into::into));
+        Self { file, subject, threads, properties, panic, states, readers_share: None, conduct }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 use super::{
     Advice, Assumption, Bypass, Conduct, Execution, Failure, Limit, Place, Property, Reason,
@@ -51,6 +51,9 @@ pub struct Finding {
     /// Changes of ordering that together fix the failure.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub advice: Vec<Advice>,
+    /// Always false. The JSON keeps every field that it has ever had.
+    #[serde(default)]
+    pub(crate) by_loom: bool,
 }
 
 /// A cause of a failure, and its usual fix.
@@ -86,6 +89,7 @@ impl Finding {
             bypass: None,
             execution: None,
             advice: Vec::new(),
+            by_loom: false,
         }
     }
 
@@ -127,11 +131,9 @@ pub struct Report {
     /// How many threads took part.
     pub threads: usize,
     /// One finding for each property that was asked for and applies to the file.
-    #[serde(serialize_with = "serialize_findings")]
     pub properties: BTreeMap<Property, Finding>,
     /// A schedule on which the code panics.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[serde(serialize_with = "serialize_panic")]
     pub panic: Option<Finding>,
     /// How many states the largest search visited.
     pub states: usize,
@@ -147,50 +149,20 @@ impl Report {
     pub fn assumptions(&self) -> Vec<(&Assumption, Vec<Property>)> {
         let mut resting = indexmap::IndexMap::<_, Vec<_>>::new();
         for (&property, finding) in &self.properties {
-            finding
-                .assumptions
-                .iter()
-                .for_each(|one| resting.entry(one).or_default().push(property));
+            for one in &finding.assumptions {
+                resting.entry(one).or_default().push(property);
+            }
         }
         resting.into_iter().collect()
     }
 
     /// Fails if one of `properties` has no finding, because it is not about files of this kind.
     pub fn covers(&self, properties: impl IntoIterator<Item = Property>) -> Result<(), Error> {
-        match properties.into_iter().find(|property| !self.properties.contains_key(property)) {
+        let Self { file, subject, .. } = self;
+        match properties.into_iter().find(|it| !self.properties.contains_key(it)).map(Property::key)
+        {
             None => Ok(()),
-            Some(property) => Err(Error::new(format!(
-                "{} does not apply to {}. {}",
-                property.key(),
-                self.file,
-                self.subject
-            ))),
+            Some(key) => Err(Error::new(format!("{key} does not apply to {file}. {subject}"))),
         }
     }
-}
-
-/// A finding with every field that its JSON has ever had.
-#[derive(Serialize)]
-struct FindingJson<'a> {
-    #[serde(flatten)]
-    finding: &'a Finding,
-    by_loom: bool,
-}
-
-fn json(finding: &Finding) -> FindingJson<'_> {
-    FindingJson { finding, by_loom: false }
-}
-
-fn serialize_findings<S: Serializer>(
-    properties: &BTreeMap<Property, Finding>,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(properties.iter().map(|(property, finding)| (property, json(finding))))
-}
-
-fn serialize_panic<S: Serializer>(
-    panic: &Option<Finding>,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    panic.as_ref().map(json).serialize(serializer)
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
+use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
@@ -25,28 +26,48 @@ pub enum Row<'a> {
     Loop,
 }
 
+impl Row<'_> {
+    /// What stands in a row that is not a step.
+    pub(super) fn note(self) -> String {
+        match self {
+            Self::Step(..) => String::new(),
+            Self::Omitted(steps) => format!("{steps} steps left out"),
+            Self::Loop => "from here on, repeat for ever".to_owned(),
+        }
+    }
+}
+
+/// A row for each run of one step, where the first of `steps` has this number.
+fn counted(steps: &[Step], mut number: usize) -> Vec<Row<'_>> {
+    let rows = steps.chunk_by(PartialEq::eq).map(|run| {
+        number += run.len();
+        Row::Step(number - run.len(), &run[0], run.len())
+    });
+    rows.collect()
+}
+
+/// Replaces some rows with one that counts their steps.
+pub(super) fn leave_out(rows: &mut Vec<Row<'_>>, hidden: Range<usize>) {
+    let steps = rows.drain(hidden.clone()).map(|row| match row {
+        Row::Step(_, _, steps) | Row::Omitted(steps) => steps,
+        Row::Loop => 0,
+    });
+    let omitted = Row::Omitted(steps.sum());
+    rows.insert(hidden.start, omitted);
+}
+
 impl Schedule {
     /// The rows to show, with runs of one step counted and the middle of a long stem left out.
     pub fn rows(&self) -> Vec<Row<'_>> {
         let start = self.loop_start.unwrap_or(self.trace.len()).min(self.trace.len());
-        let mut number = 1;
-        let mut counted = |steps: &'_ [Step]| {
-            let runs = steps.chunk_by(|a, b| a == b).map(|run| {
-                number += run.len();
-                (number - run.len(), run.len())
-            });
-            runs.collect::<Vec<_>>()
-        };
-        let (stem, cycle) = (counted(&self.trace[..start]), counted(&self.trace[start..]));
-        let row =
-            |&(number, times): &(usize, usize)| Row::Step(number, &self.trace[number - 1], times);
-        let mut rows: Vec<_> = stem.iter().map(row).collect();
-        if stem.len() > LONGEST_STEM {
-            let hidden = 10..stem.len() - 30;
-            rows.splice(hidden.clone(), [Row::Omitted(stem[hidden.end].0 - stem[hidden.start].0)]);
+        let (stem, cycle) = self.trace.split_at(start);
+        let mut rows = counted(stem, 1);
+        if rows.len() > LONGEST_STEM {
+            let end = rows.len() - 30;
+            leave_out(&mut rows, 10..end);
         }
         rows.extend(self.loop_start.map(|_| Row::Loop));
-        rows.extend(cycle.iter().map(row));
+        rows.extend(counted(cycle, start + 1));
         rows
     }
 
@@ -77,17 +98,11 @@ impl Schedule {
         }));
         let fits = 6 + widths.iter().map(|width| width + 3).sum::<usize>() <= WIDTH;
         let line = |number: &str, text: &dyn Fn(usize) -> String| {
-            let pad = |(&thread, width): (&usize, &usize)| {
-                format!(
-                    " | {}{}",
-                    text(thread),
-                    " ".repeat(width.saturating_sub(text(thread).width()))
-                )
-            };
-            format!("{number:>6}{}", String::from_iter(columns.iter().zip(&widths).map(pad)))
-                .trim_end()
-                .to_owned()
-                + "\n"
+            let mut line = format!("{number:>6}");
+            for (text, width) in columns.iter().map(|&thread| text(thread)).zip(&widths) {
+                line += &format!(" | {text}{}", " ".repeat(width.saturating_sub(text.width())));
+            }
+            line.trim_end().to_owned() + "\n"
         };
         let mut text = match fits {
             true => line("step", &|thread| format!("thread {thread}")),
@@ -101,27 +116,22 @@ impl Schedule {
                 Row::Step(number, step, times) => {
                     wrap(&format!("{number:>6} | {:>6} | ", step.thread), &cell(step, times))
                 }
-                Row::Omitted(steps) => format!("       ... {steps} steps left out ...\n"),
-                Row::Loop => "       --- from here on, repeat for ever ---\n".to_owned(),
+                Row::Omitted(_) => format!("       ... {} ...\n", row.note()),
+                Row::Loop => format!("       --- {} ---\n", row.note()),
             };
         }
         let places = BTreeSet::from_iter(self.trace.iter().filter_map(|step| step.place.as_ref()));
         text += "\n";
-        text.extend(
-            places
-                .into_iter()
-                .map(|place| wrap(&format!("  {}: ", label(place, file)), &place.source)),
-        );
+        for place in places {
+            text += &wrap(&format!("  {}: ", label(place, file)), &place.source);
+        }
         printable(text.trim_end())
     }
 }
 
-fn label(place: &Place, file: &str) -> String {
-    if place.file == file {
-        format!("line {}", place.line)
-    } else {
-        format!("{}:{}", place.file, place.line)
-    }
+/// Such as `line 12`, or `queue.rs:12` if it is not in `file`.
+pub(super) fn label(Place { file: its_file, line, .. }: &Place, file: &str) -> String {
+    if its_file == file { format!("line {line}") } else { format!("{its_file}:{line}") }
 }
 
 /// Lines that fit a terminal. The first begins with `start`, and the others are indented as far.
@@ -134,93 +144,70 @@ fn wrap(start: &str, text: &str) -> String {
 
 impl Report {
     /// The state that a run comes to, the causes, and then the run.
-    fn show_run(&self, f: &mut Formatter<'_>, name: &str, finding: &Finding) -> fmt::Result {
-        let doubt = if finding.verdict == Verdict::Unknown {
-            "This run may be the start of a wait that never ends. "
-        } else {
-            ""
+    fn show_run(&self, name: &str, finding: &Finding) -> String {
+        let doubt = match finding.verdict {
+            Verdict::Unknown => "This run may be the start of a wait that never ends. ",
+            Verdict::Holds | Verdict::Violated => "",
         };
-        writeln!(f, "{}", wrap("", &format!("[{name}] {doubt}{}", finding.headline())))?;
-        let places = BTreeSet::from_iter(finding.stuck.iter().map(|stuck| &stuck.1));
-        for &place in &places {
-            write!(
-                f,
-                "{}",
-                wrap(&format!("  stuck at {}: ", label(place, &self.file)), &place.source)
-            )?;
+        let headline = wrap("", &format!("[{name}] {doubt}{}", finding.headline()));
+        let mut details = String::new();
+        for place in BTreeSet::from_iter(finding.stuck.iter().map(|stuck| &stuck.1)) {
+            details += &wrap(&format!("  stuck at {}: ", label(place, &self.file)), &place.source);
         }
         for one in &finding.causes {
-            write!(f, "{}{}", wrap("  cause: ", &one.cause), wrap("  help: ", &one.help))?;
+            details += &(wrap("  cause: ", &one.cause) + &wrap("  help: ", &one.help));
         }
-        let gap = if places.is_empty() && finding.causes.is_empty() { "" } else { "\n" };
-        writeln!(f, "{gap}{}\n", finding.schedule.table(self.threads, &self.file))
+        let gap = if details.is_empty() { "" } else { "\n" };
+        let table = finding.schedule.table(self.threads, &self.file);
+        format!("{headline}\n{details}{gap}{table}\n\n")
+    }
+
+    /// A sentence for each assumption, which names the verdicts that rest on it.
+    pub(super) fn small_print(&self) -> impl Iterator<Item = String> {
+        self.assumptions().into_iter().map(|(assumption, properties)| {
+            let properties = Vec::from_iter(properties.iter().map(ToString::to_string));
+            format!("For {}: given {assumption}.", properties.join(", "))
+        })
     }
 }
 
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let threads = if self.threads == 1 { "thread" } else { "threads" };
-        writeln!(
-            f,
-            "{}, {} {threads}, {} states",
-            printable(&self.file),
-            self.threads,
-            self.states
-        )?;
-        writeln!(
-            f,
-            "{}",
-            if self.subject.is_empty() { String::new() } else { wrap("", &self.subject) }
-        )?;
+        let Self { file, subject, threads, states, properties, .. } = self;
+        let plural = if *threads == 1 { "" } else { "s" };
+        writeln!(f, "{}, {threads} thread{plural}, {states} states", printable(file))?;
+        writeln!(f, "{}", if subject.is_empty() { String::new() } else { wrap("", subject) })?;
 
-        let named =
-            self.properties.iter().map(|(property, finding)| (property.to_string(), finding));
+        let panic = self.panic.iter().map(|panic| ("panic".to_owned(), panic));
+        let named = properties.iter().map(|(property, finding)| (property.to_string(), finding));
         let mut shown: Vec<&[Step]> = vec![&[]];
-        for (name, finding) in
-            self.panic.iter().map(|panic| ("panic".to_owned(), panic)).chain(named)
-        {
+        for (name, finding) in panic.chain(named) {
             if !shown.contains(&&finding.schedule.trace[..]) {
-                self.show_run(f, &name, finding)?;
+                f.write_str(&self.show_run(&name, finding))?;
                 shown.push(&finding.schedule.trace);
             }
         }
 
-        let width =
-            self.properties.keys().map(|property| property.to_string().len()).fold(21, usize::max);
-        let mut told: Vec<(crate::findings::Property, &String)> = Vec::new();
-        for (property, finding) in &self.properties {
-            let detail = match (finding.verdict, finding.kind) {
-                (_, Some(kind)) => kind.to_string(),
-                (Verdict::Holds, _) if finding.bypass.is_none() => String::new(),
-                _ => match told.iter().find(|earlier| *earlier.1 == finding.summary) {
-                    Some((earlier, _)) => format!("for the same reason as {earlier}"),
-                    None => finding.headline(),
-                },
+        let width = properties.keys().map(|it| it.to_string().len()).fold(21, usize::max);
+        for (property, finding) in properties {
+            let twin = properties.range(..property).find(|it| it.1.summary == finding.summary);
+            let detail = match (finding.verdict, finding.kind, twin) {
+                (_, Some(kind), _) => kind.to_string(),
+                (Verdict::Holds, ..) if finding.bypass.is_none() => String::new(),
+                (.., Some((earlier, _))) => format!("for the same reason as {earlier}"),
+                (.., None) => finding.headline(),
             };
-            told.push((*property, &finding.summary));
-            write!(
-                f,
-                "{}",
-                wrap(&format!("  {property:<width$} {:<9} ", finding.verdict), &detail)
-            )?;
+            f.write_str(&wrap(&format!("  {property:<width$} {:<9} ", finding.verdict), &detail))?;
         }
         // A finding that a caller has made may have its bound in words alone.
-        for (property, finding) in self.properties.iter().filter(|it| it.1.assumptions.is_empty()) {
+        for (property, finding) in properties.iter().filter(|it| it.1.assumptions.is_empty()) {
             if let Some(bound) = &finding.bound {
-                write!(f, "{}", wrap("  - ", &format!("For {property}: given {bound}.")))?;
+                f.write_str(&wrap("  - ", &format!("For {property}: given {bound}.")))?;
             }
         }
-        let assumptions = self.assumptions();
-        if !assumptions.is_empty() {
-            writeln!(f, "\nWhat these verdicts assume:")?;
-        }
-        for (assumption, properties) in assumptions {
-            let properties = Vec::from_iter(properties.iter().map(ToString::to_string));
-            write!(
-                f,
-                "{}",
-                wrap("  - ", &format!("For {}: given {assumption}.", properties.join(", ")))
-            )?;
+        let assumed = String::from_iter(self.small_print().map(|it| wrap("  - ", &it)));
+        if !assumed.is_empty() {
+            write!(f, "\nWhat these verdicts assume:\n{assumed}")?;
         }
         Ok(())
     }

@@ -48,14 +48,8 @@ pub fn prospects(report: &Report, game: &Game, memory: Memory) -> String {
         .filter(|finding| finding.verdict == Verdict::Holds);
     let promises: Vec<_> = holding.clone().map(|finding| finding.summary.as_str()).collect();
     let bounds: BTreeSet<_> = holding.flat_map(|finding| &finding.assumptions).collect();
-    let given = if bounds.is_empty() {
-        String::new()
-    } else {
-        format!(
-            ", given {}",
-            Vec::from_iter(bounds.into_iter().map(ToString::to_string)).join(", and ")
-        )
-    };
+    let bounds = Vec::from_iter(bounds.into_iter().map(ToString::to_string)).join(", and ");
+    let given = if bounds.is_empty() { bounds } else { format!(", given {bounds}") };
     let text = match (promises.len(), game.wins.is_empty()) {
         (count, true) if count == played.len() => format!(
             "You cannot win. The checker has tried every schedule{given}. {}",
@@ -73,12 +67,8 @@ pub fn prospects(report: &Report, game: &Game, memory: Memory) -> String {
 /// What the scheduler needs for any game: the graph, and the code that the threads run.
 pub fn board(source: &Source, game: &Game, memory: Memory) -> Value {
     let excerpt = |(index, (name, text))| {
-        let visited = game
-            .positions
-            .iter()
-            .filter(|position| position[1] == index)
-            .map(|position| position[2])
-            .collect();
+        let here = game.positions.iter().filter(|position| position[1] == index);
+        let visited = here.map(|position| position[2]).collect();
         json!({ "name": name, "lines": functions(text, &visited) })
     };
     let files: Vec<_> = source.files().enumerate().map(excerpt).collect();

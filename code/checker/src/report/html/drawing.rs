@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::findings::{Execution, Finding, Schedule};
 use crate::report::html::escape;
-use crate::report::text::Row;
+use crate::report::text::{Row, label, leave_out};
 
 /// In pixels: a step's box, the space under it, the space between columns, and a line of text.
 const HEIGHT: f32 = 36.0;
@@ -86,13 +86,7 @@ fn fewer_rows(schedule: &Schedule) -> Vec<Row<'_>> {
     let mut rows = schedule.rows();
     if let Some(gap) = rows.iter().position(|row| matches!(row, Row::Omitted(_))) {
         let stem = rows.iter().position(|row| matches!(row, Row::Loop)).unwrap_or(rows.len());
-        let hidden = gap.min(ENDS.0)..stem.saturating_sub(ENDS.1).max(gap + 1);
-        let steps = |row: &Row<'_>| match *row {
-            Row::Step(_, _, steps) | Row::Omitted(steps) => steps,
-            Row::Loop => 0,
-        };
-        let omitted = Row::Omitted(rows[hidden.clone()].iter().map(steps).sum());
-        rows.splice(hidden, [omitted]);
+        leave_out(&mut rows, gap.min(ENDS.0)..stem.saturating_sub(ENDS.1).max(gap + 1));
     }
     rows
 }
@@ -124,59 +118,36 @@ impl Execution {
             if schedule.trace.iter().all(|step| step.thread < 2) { HEIGHT * 0.75 } else { HEIGHT };
         let (mut next, mut bottom, mut ends) = (LINE + GAP, LINE + GAP, BTreeMap::new());
         for row in fewer_rows(schedule) {
-            let note = match row {
-                Row::Omitted(steps) => format!("{steps} steps left out"),
-                Row::Loop => "from here on, repeat for ever".to_owned(),
-                Row::Step(number, step, times) => {
-                    let action =
-                        self.events.get(number - 1).map_or(&step.action, |event| &event.action);
-                    let links = step
-                        .action
-                        .strip_prefix(action)
-                        .unwrap_or_default()
-                        .trim_matches([' ', '(', ')']);
-                    // What an arrow shows need not be said.
-                    let is_drawn = |link: &str| {
-                        let other = link
-                            .rsplit_once("step ")
-                            .and_then(|found| found.1.parse::<usize>().ok());
-                        let cell: Option<&StepBox> =
-                            other.and_then(|number| cells.get(&(number - 1)));
-                        cell.is_some_and(|cell| cell.thread != step.thread)
-                    };
-                    let links: Vec<_> = links.split(", ").filter(|link| !is_drawn(link)).collect();
-                    let place = step.place.as_ref().map(|place| match place.file == file {
-                        true => format!("line {}", place.line),
-                        false => format!("{}:{}", place.file, place.line),
-                    });
-                    let races = self.race.is_some_and(|pair| pair.contains(&(number - 1)));
-                    let details = [
-                        place,
-                        Some(links.join(", ")),
-                        (times > 1).then(|| format!("{times} times")),
-                        races.then(|| "data race".to_owned()),
-                    ];
-                    let details: Vec<_> =
-                        details.into_iter().flatten().filter(|part| !part.is_empty()).collect();
-                    let top = ends.get(&step.thread).map_or(next, |&end| next.max(end));
-                    cells.insert(
-                        number - 1,
-                        StepBox {
-                            thread: step.thread,
-                            top,
-                            lines: [format!("{number}. {action}"), details.join(", ")],
-                        },
-                    );
-                    (next, bottom) = (top + stride, top + HEIGHT + GAP);
-                    ends.insert(step.thread, bottom);
-                    continue;
-                }
+            let Row::Step(number, step, times) = row else {
+                notes.push((bottom + 4.0, row.note()));
+                bottom += LINE + GAP;
+                next = bottom;
+                continue;
             };
-            notes.push((bottom + 4.0, note));
-            bottom += LINE + GAP;
-            next = bottom;
+            let action = self.events.get(number - 1).map_or(&step.action, |event| &event.action);
+            let links = step.action.strip_prefix(action).unwrap_or_default();
+            // What an arrow shows need not be said.
+            let is_drawn = |link: &str| {
+                let other = link.rsplit_once("step ").and_then(|it| it.1.parse::<usize>().ok());
+                let cell: Option<&StepBox> = other.and_then(|number| cells.get(&(number - 1)));
+                cell.is_some_and(|cell| cell.thread != step.thread)
+            };
+            let links = links.trim_matches([' ', '(', ')']).split(", ");
+            let mut details = Vec::from_iter(step.place.iter().map(|place| label(place, file)));
+            details.extend(links.filter(|it| !it.is_empty() && !is_drawn(it)).map(String::from));
+            details.extend((times > 1).then(|| format!("{times} times")));
+            details.extend(self.races(number - 1).then(|| "data race".to_owned()));
+            let top = ends.get(&step.thread).map_or(next, |&end| next.max(end));
+            let lines = [format!("{number}. {action}"), details.join(", ")];
+            cells.insert(number - 1, StepBox { thread: step.thread, top, lines });
+            (next, bottom) = (top + stride, top + HEIGHT + GAP);
+            ends.insert(step.thread, bottom);
         }
         (cells, notes, bottom)
+    }
+
+    fn races(&self, step: usize) -> bool {
+        self.race.is_some_and(|pair| pair.contains(&step))
     }
 
     /// Each arrow, with the steps at its tail and at its head.
@@ -199,11 +170,8 @@ impl Execution {
         let (cells, notes, mut bottom) = self.lay_out(schedule, file);
         let mut widths = vec![90.0_f32; threads];
         for cell in cells.values() {
-            let lengths = cell
-                .lines
-                .iter()
-                .zip(LETTER)
-                .map(|(line, letter)| line.width() as f32 * letter + 16.0);
+            let length = |(line, letter): (&String, f32)| line.width() as f32 * letter + 16.0;
+            let lengths = cell.lines.iter().zip(LETTER).map(length);
             widths[cell.thread] = lengths.fold(widths[cell.thread], f32::max).ceil();
         }
         let left =
@@ -216,11 +184,8 @@ impl Execution {
             let offset =
                 if matches!(kind, Arrow::Unseen | Arrow::Overwritten) { 10.0 } else { 1.0 };
             let end = |cell: &StepBox, other: &StepBox, offset: f32| {
-                (
-                    left(cell.thread)
-                        + if other.thread > cell.thread { widths[cell.thread] } else { 0.0 },
-                    cell.top + HEIGHT / 2.0 + offset,
-                )
+                let side = if other.thread > cell.thread { widths[cell.thread] } else { 0.0 };
+                (left(cell.thread) + side, cell.top + HEIGHT / 2.0 + offset)
             };
             if from.thread != to.thread {
                 body += &kind.draw(end(from, to, offset + 4.0), end(to, from, -offset));
@@ -235,8 +200,8 @@ impl Execution {
         }
         for (index, StepBox { thread, top, lines }) in &cells {
             let (x, colour) = (left(*thread), thread_colour(*thread));
-            let races = self.race.is_some_and(|pair| pair.contains(index));
-            let (stroke, weight) = if races { (BAD, 2.6) } else { (colour.as_str(), 1.0) };
+            let (stroke, weight) =
+                if self.races(*index) { (BAD, 2.6) } else { (colour.as_str(), 1.0) };
             _ = write!(
                 body,
                 r#"<rect x="{x}" y="{top}" width="{}" height="{HEIGHT}" rx="4" style="fill:color-mix(in srgb,{colour} 13%,var(--bg,Canvas));stroke:{stroke};stroke-width:{weight}"/>"#,

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::escape;
+use crate::report::text::label;
 use crate::{Row, Schedule};
 
 /// The source lines that a page shows.
@@ -26,10 +27,8 @@ impl Lines {
             .collect();
         let mut html = String::new();
         for place in unseen {
-            let name = if place.file == file { "line ".into() } else { escape(&place.file) + ":" };
-            let (line, source) = (place.line, escape(&place.source));
-            html +=
-                &format!("<li><span class=\"line\">{name}{line}</span> <code>{source}</code></li>");
+            let (label, source) = (escape(&label(place, file)), escape(&place.source));
+            html += &format!("<li><span class=\"line\">{label}</span> <code>{source}</code></li>");
         }
         if html.is_empty() { html } else { format!("<ul class=\"quoted\">{html}</ul>") }
     }

@@ -13,6 +13,7 @@ pub use lines::Lines;
 pub use outcomes::{MODELS, OutcomeBox};
 pub use verdicts::{VerdictBox, badge, bounds, explanation};
 
+use super::text::label;
 use crate::{Row, Schedule};
 
 /// How many colours the styles have for threads.
@@ -48,7 +49,10 @@ pub fn table(class: &str, header: &[String], rows: &[Vec<String>]) -> String {
         let rest: String = cells[1..].iter().map(|cell| format!("<td>{cell}</td>")).collect();
         format!("<tr><th scope=\"row\">{}</th>{rest}</tr>", cells[0])
     };
-    let body: String = rows.iter().map(row).collect();
+    framed(class, &header, &String::from_iter(rows.iter().map(row)))
+}
+
+fn framed(class: &str, header: &str, body: &str) -> String {
     format!(
         "<div class=\"scrolls\" tabindex=\"0\"><table class=\"{class}\"><thead><tr>{header}</tr></thead><tbody>{body}</tbody></table></div>"
     )
@@ -57,51 +61,32 @@ pub fn table(class: &str, header: &[String], rows: &[Vec<String>]) -> String {
 impl Schedule {
     /// A table with one column a thread, on one line. Lines of files other than `file` are named.
     pub fn html(&self, threads: usize, file: &str) -> String {
-        let mut html = String::from(
-            r#"<div class="scrolls" tabindex="0"><table class="schedule"><thead><tr><th scope="col">step</th>"#,
-        );
         let columns = self.columns(threads);
-        columns.iter().for_each(|thread| {
-            _ = write!(
-                html,
-                r#"<th scope="col" class="t{}">thread {thread}</th>"#,
-                thread % COLOURS
-            )
-        });
-        html += "</tr></thead><tbody>";
-        let note = |text: &str| {
-            format!(r#"<tr class="note"><td colspan="{}">{text}</td></tr>"#, columns.len() + 1)
+        let heading = |thread: &usize| {
+            format!(r#"<th scope="col" class="t{}">thread {thread}</th>"#, thread % COLOURS)
         };
-        for row in self.rows() {
-            html += &match row {
-                Row::Omitted(steps) => note(&format!("{steps} steps left out")),
-                Row::Loop => note("from here on, repeat for ever"),
-                Row::Step(number, step, times) => {
-                    let place = step.place.as_ref().map(|place| {
-                        let name = if place.file == file {
-                            "line ".to_owned()
-                        } else {
-                            escape(&place.file) + ":"
-                        };
-                        format!(
-                            r#"<span class="line" title="{}">{name}{}</span> "#,
-                            escape(&place.source),
-                            place.line
-                        )
-                    });
-                    let column = columns.partition_point(|&thread| thread < step.thread);
-                    format!(
-                        r#"<tr><td>{number}</td>{}<td class="t{}">{}{}{}</td>{}</tr>"#,
-                        "<td></td>".repeat(column),
-                        step.thread % COLOURS,
-                        place.unwrap_or_default(),
-                        prose(&step.action),
-                        if times > 1 { format!(" ({times} times)") } else { String::new() },
-                        "<td></td>".repeat(columns.len() - 1 - column),
-                    )
-                }
+        let row = |row: Row<'_>| {
+            let Row::Step(number, step, times) = row else {
+                let (width, note) = (columns.len() + 1, row.note());
+                return format!(r#"<tr class="note"><td colspan="{width}">{note}</td></tr>"#);
             };
-        }
-        html + "</tbody></table></div>"
+            let place = step.place.as_ref().map(|place| {
+                let (source, label) = (escape(&place.source), escape(&label(place, file)));
+                format!(r#"<span class="line" title="{source}">{label}</span> "#)
+            });
+            let column = columns.partition_point(|&thread| thread < step.thread);
+            format!(
+                r#"<tr><td>{number}</td>{}<td class="t{}">{}{}{}</td>{}</tr>"#,
+                "<td></td>".repeat(column),
+                step.thread % COLOURS,
+                place.unwrap_or_default(),
+                prose(&step.action),
+                if times > 1 { format!(" ({times} times)") } else { String::new() },
+                "<td></td>".repeat(columns.len() - 1 - column),
+            )
+        };
+        let header = String::from_iter(columns.iter().map(heading));
+        let body = String::from_iter(self.rows().into_iter().map(row));
+        framed("schedule", &format!(r#"<th scope="col">step</th>{header}"#), &body)
     }
 }

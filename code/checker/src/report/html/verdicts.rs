@@ -4,20 +4,17 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::{Lines, escape, prose, table};
-use crate::findings::{
-    Assumption, Cause, Count, Failure, Finding, Place, Property, Report, Step, Verdict,
-};
+use crate::findings::{Cause, Count, Failure, Finding, Place, Property, Report, Step, Verdict};
 
 /// The failures of progress, which a badge names in place of the word "violated".
-const STALLS: [(Failure, &str); 4] = [
-    (Failure::Deadlock, "deadlock"),
-    (Failure::Livelock, "livelock"),
-    (Failure::LostWakeup, "lost wakeup"),
-    (Failure::AbsentThread, "absent thread"),
-];
-
 fn stall(finding: &Finding) -> Option<&'static str> {
-    STALLS.iter().find(|stall| finding.kind == Some(stall.0)).map(|stall| stall.1)
+    match finding.kind? {
+        Failure::Deadlock => Some("deadlock"),
+        Failure::Livelock => Some("livelock"),
+        Failure::LostWakeup => Some("lost wakeup"),
+        Failure::AbsentThread => Some("absent thread"),
+        _ => None,
+    }
 }
 
 fn badge_saying(word: Option<&str>, verdict: Verdict) -> String {
@@ -40,11 +37,8 @@ pub fn explanation(finding: &Finding) -> String {
     let cause = |one: &Cause| {
         format!("<p><b>Cause:</b> {} <b>Help:</b> {}</p>", prose(&one.cause), prose(&one.help))
     };
-    format!(
-        "<p>{}</p>{}",
-        prose(&finding.headline()),
-        String::from_iter(finding.causes.iter().map(cause))
-    )
+    let causes = String::from_iter(finding.causes.iter().map(cause));
+    format!("<p>{}</p>{causes}", prose(&finding.headline()))
 }
 
 fn how_often(count: Count) -> String {
@@ -187,15 +181,8 @@ impl<'a> VerdictBox<'a> {
 
     /// Each bound once, with the verdicts that rest on it.
     fn bounds(&self) -> String {
-        let item = |(assumption, properties): (&Assumption, Vec<Property>)| {
-            let properties = Vec::from_iter(properties.iter().map(ToString::to_string));
-            format!(
-                "<li>For {}: given {}.</li>",
-                properties.join(", "),
-                prose(&assumption.to_string())
-            )
-        };
-        let items: String = self.report.assumptions().into_iter().map(item).collect();
+        let item = |sentence: String| format!("<li>{}</li>", prose(&sentence));
+        let items = String::from_iter(self.report.small_print().map(item));
         if items.is_empty() { items } else { format!("<ul class=\"bounds\">{items}</ul>") }
     }
 }
