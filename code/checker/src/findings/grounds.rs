@@ -51,7 +51,10 @@ impl Display for Assumption {
             Self::StoreBuffers(entries) => write!(f, "store buffers of up to {entries} entries"),
             Self::PanicEndsTheProgram => f.write_str("that a panic ends the program"),
             Self::NoOverflow(name) => {
-                write!(f, "that `{name}`, which only times a pause, does not overflow")
+                write!(
+                    f,
+                    "that arithmetic on `{name}`, which only times a pause, does not overflow"
+                )
             }
             Self::NoRace => {
                 f.write_str("sequential consistency, since after a race anything can happen")

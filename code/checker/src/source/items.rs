@@ -77,3 +77,7 @@ pub fn is_integer(ty: &Type) -> bool {
     let width = name.strip_prefix(['u', 'i']).unwrap_or_default();
     matches!(ty, Type::Path(_)) && ["8", "16", "32", "64", "128", "size"].contains(&width)
 }
+
+pub fn implements_trait(block: &syn::ItemImpl, name: &str) -> bool {
+    block.trait_.as_ref().and_then(|it| it.0.segments.last()).is_some_and(|last| last.ident == name)
+}

@@ -4,7 +4,9 @@
 //! model has. A function like that becomes a refusal, which matters only if it is ever called.
 
 use crate::frontend::instrument::edits::{Edits, Spare};
+use crate::frontend::instrument::facts::FileFacts;
 use crate::frontend::toolchain::Diagnostic;
+use crate::source::items::{all_items, implements_trait, name_of_type};
 use crate::source::{Home, SourceFile};
 use crate::{Error, Source};
 
@@ -26,6 +28,15 @@ impl Diagnostic {
     fn says_a_variable_is_dead(&self) -> bool {
         self.is(&["E0381", "E0382", "E0423", "E0425"]) && !self.message.contains("partially")
     }
+}
+
+/// Nothing would miss such an `impl Drop` if it were left out.
+fn drops_anothers_type(file: syn::File) -> bool {
+    let files = [file];
+    let (items, facts) = (all_items(&files), FileFacts::of(&files));
+    items.iter().any(|placed| {
+        matches!(placed.item, syn::Item::Impl(block) if implements_trait(block, "Drop") && !facts.own_names.contains(&name_of_type(&block.self_ty)))
+    })
 }
 
 impl<'a> Repairs<'a> {
@@ -62,6 +73,7 @@ impl<'a> Repairs<'a> {
             && self.rounds <= MOST_ROUNDS
             && self.source.package.is_whole
             && !self.source.files.iter().any(is_its_child)
+            && super::parse(&self.originals[file]).is_ok_and(|parsed| !drops_anothers_type(parsed))
     }
 
     /// Gives up the smallest parts of the files that hold the errors.

@@ -7,7 +7,7 @@ use engine::code::Shape;
 
 use super::api::LockApi;
 use super::entries::{Entry, WayOut};
-use super::{Target, name_globals};
+use super::{Target, name_globals, programs};
 use crate::frontend::instrument::edits::{Edits, IfRejected};
 use crate::frontend::instrument::naming;
 use crate::source::items::Placed;
@@ -56,8 +56,9 @@ pub fn program(own: &[Placed<'_>], at: usize, edits: &mut Edits) -> Target {
 pub fn classic(own: &[Placed<'_>], at: usize, edits: &mut Edits) -> Target {
     let contract = "must define `pub struct Lock` with `new(threads: usize) -> Self`, `acquire(&self, me: usize)` \
                     and `release(&self, me: usize)`";
-    let description = "the lock `Lock`, entered by `acquire` and left by `release`";
-    let target = Target::new(Shape::Lock, 0, "Lock", description.into(), contract.into());
+    let unrun = if programs::any(own) { " (its `main` and tests are not run)" } else { "" };
+    let description = format!("the lock `Lock`, entered by `acquire` and left by `release`{unrun}");
+    let target = Target::new(Shape::Lock, 0, "Lock", description, contract.into());
     let entry = Entry {
         method: "acquire".into(),
         mode: EntryMode::default(),

@@ -3,7 +3,7 @@
 use quote::ToTokens;
 use syn::{FnArg, ImplItem, Item, ReturnType, Signature, Type};
 
-use crate::source::items::{Placed, name_of_type};
+use crate::source::items::{Placed, implements_trait, name_of_type};
 
 #[derive(Clone, Copy)]
 pub struct Method<'a> {
@@ -127,12 +127,5 @@ pub fn methods<'a>(name: &str, items: &[Placed<'a>]) -> Vec<Method<'a>> {
 }
 
 pub fn implements(name: &str, owner: &str, items: &[Placed<'_>]) -> bool {
-    let is_it = |block: &&syn::ItemImpl| {
-        block
-            .trait_
-            .as_ref()
-            .and_then(|t| t.0.segments.last())
-            .is_some_and(|last| last.ident == owner)
-    };
-    impls(name, items).iter().any(is_it)
+    impls(name, items).iter().any(|block| implements_trait(block, owner))
 }

@@ -21,7 +21,7 @@ use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{Expr, Item, Stmt};
 
-use crate::source::items::{is_integer, name_of_type};
+use crate::source::items::{implements_trait, is_integer, name_of_type};
 use crate::source::tokens::{arguments, identifiers, names_in};
 use backoff::Backoff;
 use bindings::Bindings;
@@ -156,16 +156,10 @@ impl Marker<'_> {
 impl<'ast> Visit<'ast> for Marker<'_> {
     fn visit_item(&mut self, item: &'ast Item) {
         let range = item.span().byte_range();
-        let is_drop = |block: &syn::ItemImpl| {
-            block
-                .trait_
-                .as_ref()
-                .is_some_and(|t| t.0.segments.last().is_some_and(|s| s.ident == "Drop"))
-        };
         match item {
             // Foreign code would run unseen. Whatever calls it is refused when it does.
             Item::ForeignMod(_) => return self.edits.drop(range, String::new()),
-            Item::Impl(block) if is_drop(block) => {}
+            Item::Impl(block) if implements_trait(block, "Drop") => {}
             Item::Mod(_) => {}
             _ => self.edits.spare(range, Spare::Item),
         }

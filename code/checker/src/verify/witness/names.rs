@@ -83,7 +83,11 @@ impl Names {
     /// Which call of `method` on its line is at `site`, counting from 1, if there are several.
     pub fn nth_call(&self, site: Site, method: &str) -> Option<usize> {
         let (before, after) = self.split_at(site);
-        let calls = |text: &str| text.split(|c| !is_word(c)).filter(|&word| word == method).count();
+        let calls = |text: &str| {
+            text.split(|c| !is_word(c))
+                .filter(|word| word.trim_start_matches("__") == method)
+                .count()
+        };
         let earlier = calls(before.rsplit('\n').next()?);
         (earlier + calls(after.lines().next()?) > 1).then_some(earlier + 1)
     }
@@ -160,6 +164,11 @@ impl Names {
     /// The last name before the method that performs `op`.
     pub fn receiver(&self, op: &Op) -> String {
         let before = self.split_at(op.site).0;
+        // A call may have its mentions after it.
+        let mentions = before
+            .rsplit_once(", |__value| {")
+            .filter(|parts| parts.1.trim_end_matches(['.', ' ', '\n']).ends_with("})"));
+        let before = mentions.map_or(before, |parts| parts.0);
         // The mark on a raw pointer ends with how it is used.
         let marked = before
             .rsplit_once(", ::std::model::Touch::")
