@@ -166,7 +166,8 @@ pub mod field {
     pub const VERSION: u64 = !0 << 32;
 }
 
-/// How a run is made. Each is a bit in the reply to [`Request::Settings`].
+/// How a run is made. Each is a bit in the reply to [`Request::Settings`]. The last four are off until
+/// the code does something that could tell.
 #[repr(u8)]
 #[derive(Clone, Copy)]
 pub enum Setting {
@@ -176,14 +177,23 @@ pub enum Setting {
     Unwinds,
     /// No time limit ever runs out, unless it is zero.
     NoTimeouts,
-    /// Some thread parks, so it matters who uses up a token.
-    Parks,
     /// The file may see where in memory a collection keeps its items.
     SeesAddresses,
-    /// Some thread asks whether another has finished, so finishing is a step.
+    /// Some thread parks, so `std`'s own waits use up park tokens, and so does the end of a thread.
+    Parks,
+    /// Some thread asks whether another has finished, so finishing is a step, and not part of the last.
     WatchesEnds,
     /// Some thread takes a step while it has `stdout` or `stderr`, so each of those is a lock.
     LocksOutput,
+    /// Each change to an `Arc`'s counts is a step. Otherwise it is part of the step before it, which
+    /// is sound while no count is read, and dropping the contents is the same in any thread.
+    ReadsCounts,
+}
+
+impl Setting {
+    pub const fn bit(self) -> u64 {
+        1 << self as u8
+    }
 }
 
 /// How the message of a failure begins, if the code gives up without a panic.
@@ -388,8 +398,8 @@ pub enum Request {
     /// Replies with the thread's own value for a key, and first sets it if the value is not zero.
     Local(usize, usize),
 
-    /// The code is about to see who holds an `Arc`.
-    ReadsCounts,
+    /// The code is about to do something that needs this setting.
+    Need(Setting),
     /// Starts or ends the dropping of an `Arc`, and perhaps of its contents.
     DropsShared(bool),
     /// The thread with this number is about to be given the work in these bytes.
@@ -402,11 +412,6 @@ pub enum Request {
     Incomplete(Bytes, Site),
     /// The thread sleeps for a time.
     Sleep(Site),
-    /// The thread asks whether another has finished.
-    WatchesEnds,
-    /// The thread locks `stdout` or `stderr` by hand.
-    LocksOutput,
-
     /// Replies with the number of the calling thread, or `u64::MAX` in `new`.
     Thread,
     /// The thread is in its remainder, and replies with which of so many ways it takes next.

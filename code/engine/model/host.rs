@@ -18,7 +18,7 @@ pub fn connect(host: Host) {
 }
 
 pub fn is(setting: Setting) -> bool {
-    SETTINGS.load(Relaxed) >> setting as u8 & 1 == 1
+    SETTINGS.load(Relaxed) & setting.bit() != 0
 }
 
 /// Whether a wait can end because this time is up. A wait for no time at all always can.

@@ -129,7 +129,7 @@ impl Stream {
 
     #[track_caller]
     pub fn lock(&self) -> Locked<'static> {
-        ask(&Request::LocksOutput);
+        ask(&Request::Need(Setting::LocksOutput));
         self.take()
     }
 

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use engine::abi::{Kind, MAX_THREADS, Op, Site, Type};
+use engine::abi::{Kind, MAX_THREADS, Op, Setting, Site, Type};
 use engine::automaton::Automaton;
 use engine::clock::Clock;
 use engine::code::{Pause, Refusal, Shape};
@@ -51,8 +51,9 @@ impl CompiledFile {
     pub(crate) fn new(source: Source, compiled: Compiled, clock: Clock) -> Self {
         let mut detail = Detail::default();
         if !source.uses(Optimisation::DetailOnDemand) {
-            (detail.arc_counts, detail.park_tokens) = (true, true);
-            (detail.thread_ends, detail.output_locks) = (true, true);
+            use Setting::*;
+            detail.settings =
+                [Parks, WatchesEnds, LocksOutput, ReadsCounts].map(Setting::bit).iter().sum();
         }
         let (layout, most_addressed) = Default::default();
         Self { source, compiled, clock, detail: Rc::new(detail.into()), layout, most_addressed }
@@ -126,8 +127,9 @@ impl CompiledFile {
         threads: usize,
         options: Options,
     ) -> Result<Option<Box<Executor>>, Error> {
-        let unwinds = options.unwinds || target.should_panic;
-        let options = Options { unwinds, layout: self.layout.get(), ..options };
+        let settings =
+            options.settings | if target.should_panic { Setting::Unwinds.bit() } else { 0 };
+        let options = Options { settings, layout: self.layout.get(), ..options };
         // SAFETY: the driver wrote the symbol, and a `CompiledFile` exists only in a worker.
         let Some(entry) = unsafe { execute::load(&self.compiled.library, &target.symbol) }? else {
             return Ok(None);

@@ -94,6 +94,6 @@ impl<T: Inspect> Inspect for CachePadded<T> {
 
 impl<T: Parts> Parts for CachePadded<T> {
     fn mention(&self, usage: Use<'_>) {
-        self.0.mention(usage);
+        self.value.mention(usage);
     }
 }

@@ -6,7 +6,7 @@ use std::fmt;
 use std::mem::ManuallyDrop;
 use std::sync::Arc as Real;
 
-use crate::abi::{Bytes, Order, Request, Site, Type};
+use crate::abi::{Bytes, Order, Request, Setting, Site, Type};
 use crate::cell::made_from_contents;
 use crate::host::{ask, here, refuse};
 use crate::inspect::{Inspect, Walk, inspectable};
@@ -51,7 +51,7 @@ impl Counts {
         let Some(access) = self.0 else {
             refuse("the counts of an `Arc` that `new` makes", "Keep a count in an atomic")
         };
-        ask(&Request::ReadsCounts);
+        ask(&Request::Need(Setting::ReadsCounts));
         access
     }
 

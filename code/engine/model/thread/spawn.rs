@@ -258,7 +258,7 @@ impl<T> JoinHandle<T> {
 
     #[track_caller]
     pub fn is_finished(&self) -> bool {
-        ask(&Request::WatchesEnds);
+        ask(&Request::Need(Setting::WatchesEnds));
         let word = LIVES[self.slot()].at(here()).attempt(0);
         let finished = word.value & UNFINISHED == 0;
         let words = if finished { "finds that {} has ended" } else { "finds {} still running" };

@@ -55,12 +55,8 @@ const WATCHED_BYTES: usize = 1 << 20;
 pub struct Options {
     /// Without it there can be no race.
     pub has_unsafe_code: bool,
-    /// The file may see where in memory a collection keeps its items.
-    pub sees_addresses: bool,
-    /// A panic unwinds, if something is there to catch it.
-    pub unwinds: bool,
-    /// No time limit ever runs out.
-    pub no_timeouts: bool,
+    /// A bit for each [`Setting`](crate::abi::Setting) that the file always has.
+    pub settings: u64,
     /// Every run finds names and shows the data of locks, and not just those for a reader.
     pub always_labels: bool,
     /// No state is ever compared with another, so none is described.
@@ -74,16 +70,8 @@ pub struct Options {
 pub struct Detail {
     /// How many threads a program has.
     pub threads: usize,
-    /// Each change to an `Arc`'s counts is a step. Otherwise it is part of the step before it, which
-    /// is sound while no count is read, and dropping the contents is the same in any thread.
-    pub arc_counts: bool,
-    /// `std`'s own waits use up park tokens, and so does the end of a thread.
-    pub park_tokens: bool,
-    /// To finish is a step of its own. Otherwise it is part of a thread's last, which is sound while
-    /// other threads only wait for it.
-    pub thread_ends: bool,
-    /// Printing takes a lock. Nobody can tell while no thread takes a step with that lock held.
-    pub output_locks: bool,
+    /// A bit for each [`Setting`](crate::abi::Setting) that has been needed.
+    pub settings: u64,
     /// A bit for each name whose `mentions` are steps.
     pub variables: u64,
 }

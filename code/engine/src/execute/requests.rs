@@ -3,7 +3,7 @@
 use super::folding::Mark;
 use super::labels::Sender;
 use super::objects::Tag;
-use super::{Detail, Executor, Options, Pending};
+use super::{Detail, Executor, Pending};
 use crate::abi::{Bytes, Coverage, Kind, Op, Reply, Request, Setting, Site};
 use crate::code::Digest;
 use crate::code::Phase;
@@ -157,9 +157,7 @@ impl Executor {
                     .map_or(0, |local| local.1 as u64));
             }
 
-            Request::WatchesEnds => self.require(Detail { thread_ends: true, ..self.detail })?,
-            Request::LocksOutput => self.require(Detail { output_locks: true, ..self.detail })?,
-            Request::ReadsCounts => self.require(Detail { arc_counts: true, ..self.detail })?,
+            Request::Need(setting) => self.need(setting, true)?,
             Request::DropsShared(true) => thread.drops_shared += 1,
             Request::DropsShared(false) => thread.drops_shared -= 1,
             Request::Spawn(thread, work) => {
@@ -173,20 +171,8 @@ impl Executor {
             }
             Request::Slots => return Ok(self.spawned as u64),
             Request::Settings => {
-                let Options { direct, unwinds, no_timeouts, sees_addresses, .. } = self.options;
-                let all = [
-                    (Setting::Direct, direct),
-                    (Setting::Unwinds, unwinds),
-                    (Setting::NoTimeouts, no_timeouts),
-                    (Setting::SeesAddresses, sees_addresses),
-                    (Setting::Parks, self.detail.park_tokens),
-                    (Setting::WatchesEnds, self.detail.thread_ends),
-                    (Setting::LocksOutput, self.detail.output_locks),
-                ];
-                return Ok(all
-                    .iter()
-                    .map(|&(setting, is_on)| u64::from(is_on) << setting as u8)
-                    .sum());
+                let direct = u64::from(self.options.direct) * Setting::Direct.bit();
+                return Ok(direct | self.options.settings | self.detail.settings);
             }
             Request::Incomplete(what, site) => {
                 self.labels.borrow_mut().incomplete.get_or_insert((what.text(), site));
@@ -276,19 +262,20 @@ impl Executor {
         let known = self.needed.get();
         self.needed.set(Detail {
             threads: known.threads.max(detail.threads),
-            arc_counts: known.arc_counts || detail.arc_counts,
-            thread_ends: known.thread_ends || detail.thread_ends,
-            park_tokens: known.park_tokens || detail.park_tokens,
-            output_locks: known.output_locks || detail.output_locks,
+            settings: known.settings | detail.settings,
             variables: known.variables | detail.variables,
         });
         refuse(Site::default(), "this without more detail", "Check it again")
     }
 
+    pub(super) fn need(&mut self, setting: Setting, is_needed: bool) -> Result<(), Pause> {
+        let settings = self.detail.settings | if is_needed { setting.bit() } else { 0 };
+        self.require(Detail { settings, ..self.detail })
+    }
+
     /// For what would differ if another thread had dropped the last `Arc`, or dropped it later.
     pub(super) fn depends_on_its_thread(&mut self, slot: usize) -> Result<(), Pause> {
-        let arc_counts = self.detail.arc_counts || self.threads[slot].drops_shared > 0;
-        self.require(Detail { arc_counts, ..self.detail })
+        self.need(Setting::ReadsCounts, self.threads[slot].drops_shared > 0)
     }
 
     /// What a thread has beside its variables: its blocks, its thread-locals, and the places in its

@@ -3,8 +3,8 @@
 use super::folding::Mark;
 use super::objects::{Tag, VALUE_OFFSET};
 use super::requests::{Served, refuse};
-use super::{Detail, Executor, Pending, raw, statics};
-use crate::abi::{Bytes, Kind, Op, Type};
+use super::{Executor, Pending, raw, statics};
+use crate::abi::{Bytes, Kind, Op, Setting, Type};
 use crate::code::Pause;
 use crate::code::place_of;
 
@@ -23,7 +23,7 @@ impl Executor {
     /// Puts an object's identity in place of the address of its tag.
     pub(super) fn identify(&mut self, slot: usize, op: &mut Op) -> Result<(), Pause> {
         if op.ty == Type::Counts {
-            op.glued = !self.detail.arc_counts;
+            op.glued = self.detail.settings & Setting::ReadsCounts.bit() == 0;
             // The contents may begin with a tag of their own.
             op.address -= 1;
             return Ok(());
@@ -82,9 +82,7 @@ impl Executor {
         if op.kind == Kind::Survey && !self.options.has_unsafe_code {
             return Ok(0);
         }
-        if matches!(op.kind, Kind::Park | Kind::ParkBriefly) {
-            self.require(Detail { park_tokens: true, ..self.detail })?;
-        }
+        self.need(Setting::Parks, matches!(op.kind, Kind::Park | Kind::ParkBriefly))?;
         if op.is_on_an_object() {
             self.identify(slot, &mut op)?;
         }
@@ -94,8 +92,7 @@ impl Executor {
     pub(super) fn step(&mut self, slot: usize, op: Op) -> Served {
         if !op.glued {
             self.depends_on_its_thread(slot)?;
-            let output_locks = self.detail.output_locks || self.threads[slot].printing > 0;
-            self.require(Detail { output_locks, ..self.detail })?;
+            self.need(Setting::LocksOutput, self.threads[slot].printing > 0)?;
         }
         self.flush(slot, None);
         if self.options.has_unsafe_code

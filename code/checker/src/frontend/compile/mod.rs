@@ -8,6 +8,7 @@ pub mod summaries;
 
 use std::path::PathBuf;
 
+use engine::abi::Setting;
 use engine::code::Shape;
 use engine::execute::Options;
 
@@ -163,12 +164,18 @@ impl<'a> Compiler<'a> {
                 }
             }
             if errors.is_empty() {
+                let settings = [
+                    (
+                        Setting::SeesAddresses,
+                        facts.sees_addresses() || !source.uses(Optimisation::DataByItems),
+                    ),
+                    (Setting::Unwinds, source.allows_panics),
+                    (Setting::NoTimeouts, !source.has_timeouts),
+                ];
+                let settings = settings.iter().filter(|it| it.1).map(|it| it.0.bit()).sum();
                 let options = Options {
                     has_unsafe_code: facts.has_unsafe_code(),
-                    sees_addresses: facts.sees_addresses()
-                        || !source.uses(Optimisation::DataByItems),
-                    unwinds: source.allows_panics,
-                    no_timeouts: !source.has_timeouts,
+                    settings,
                     ..Options::default()
                 };
                 return Ok(Compiled {
