@@ -215,8 +215,10 @@ pub struct Mention {
 #[repr(u8)]
 #[derive(Clone, Copy, PartialEq)]
 pub enum Certainty {
+    /// It may be one if the thread has followed a raw pointer there, and is none otherwise.
+    OnlyIfKept,
     Possible,
-    /// It uses a reference, which is an access if the thread made that from a raw pointer.
+    /// It uses a reference, which is at least a read if the thread made that from a raw pointer.
     IfKept,
     Certain,
 }

@@ -295,7 +295,7 @@ impl<T: ?Sized> ViaBytes for &Probe<'_, T> {
     }
 
     fn __mention(self, usage: Use<'_>) {
-        usage.opaque(self.0);
+        usage.opaque(self.0, true);
     }
 }
 

@@ -64,7 +64,7 @@ pub mod prelude {
                 pub use std::prelude::$edition::*;
 
                 pub use crate::inspect::{ViaBytes as _, ViaInspect as _, ViaReference as _};
-                pub use crate::mentions::{ViaExtent as _, ViaParts as _};
+                pub use crate::mentions::{ViaExtent as _, ViaParts as _, ViaScan as _};
                 pub use crate::{dbg, eprint, eprintln, print, println, thread_local};
             }
         )*};

@@ -33,8 +33,8 @@ pub enum Usage {
     Borrow,
     Read,
     Assign,
-    /// It gives the value to one of the file's functions, which has marks of its own.
-    Call,
+    /// It calls the method of this name.
+    Call(&'static str),
     Any,
     /// The same, of a call's result, which has what it owns to itself.
     Result,
@@ -84,8 +84,8 @@ impl<'a> Use<'a> {
 
     fn mention(self, bytes: Bytes) -> Mention {
         let may_write =
-            matches!(self.usage, Usage::Assign | Usage::Call | Usage::Any | Usage::Result);
-        let is_kept = self.is_sure && self.is_borrowed && self.usage != Usage::Call;
+            matches!(self.usage, Usage::Assign | Usage::Call(_) | Usage::Any | Usage::Result);
+        let is_kept = self.is_sure && self.is_borrowed;
         Mention {
             bytes,
             writes: may_write && self.is_mutable && self.path.is_empty(),
@@ -121,16 +121,19 @@ impl<'a> Use<'a> {
         }
     }
 
-    /// The same for one whose parts are not known. A closure's body has marks of its own.
-    pub fn opaque<T: ?Sized>(self, value: &T) {
+    /// The same for one whose parts are not known. If it `may_have_cells`, they cannot be told from
+    /// plain memory, so only what the thread has itself made a reference to counts.
+    pub fn opaque<T: ?Sized>(self, value: &T, may_have_cells: bool) {
+        // A closure's body has marks of its own.
         if is(Setting::Direct) || std::any::type_name::<T>().ends_with("{{closure}}") {
             return;
         }
-        self.unsure().bytes(value);
+        let certainty = if may_have_cells { Certainty::OnlyIfKept } else { Certainty::Possible };
+        let mention = Mention { certainty, ..self.unsure().mention(Bytes::of(value)) };
+        self.announce(mention);
         let owns = std::mem::needs_drop::<T>();
         let is_its_own = owns && self.is_private && self.usage == Usage::Result;
         if !is_its_own && !matches!(self.usage, Usage::Move | Usage::Shape) {
-            let mention = self.unsure().mention(Bytes::of(value));
             ask(&Request::MentionBehind(mention, owns, self.site));
         }
     }
@@ -144,9 +147,9 @@ impl<'a> Use<'a> {
         }
     }
 
-    /// Whether one of the file's types is only given to one of its functions.
-    pub fn is_a_call(self) -> bool {
-        self.usage == Usage::Call && self.path.is_empty()
+    /// Whether the value is only given to one of these methods, which have marks of their own.
+    pub fn calls_one_of(self, methods: &[&str]) -> bool {
+        self.path.is_empty() && matches!(self.usage, Usage::Call(name) if methods.contains(&name))
     }
 
     /// The use of what `pointer` leads to, if that is used.
@@ -296,13 +299,24 @@ pub trait ViaExtent {
 
 impl<T: ?Sized> ViaExtent for &&&Probe<'_, &T> {
     fn __mention(self, usage: Use<'_>) {
-        usage.borrowed(self.0, false).into_iter().for_each(|usage| usage.opaque::<T>(self.0));
+        usage.borrowed(self.0, false).into_iter().for_each(|usage| usage.opaque::<T>(self.0, true));
     }
 }
 
 impl<T: ?Sized> ViaExtent for &&&Probe<'_, &mut T> {
     fn __mention(self, usage: Use<'_>) {
-        usage.borrowed(self.0, true).into_iter().for_each(|usage| usage.opaque::<T>(self.0));
+        usage.borrowed(self.0, true).into_iter().for_each(|usage| usage.opaque::<T>(self.0, true));
+    }
+}
+
+/// `RefUnwindSafe` rules out a cell.
+pub trait ViaScan {
+    fn __mention(self, usage: Use<'_>);
+}
+
+impl<T: std::panic::RefUnwindSafe + ?Sized> ViaScan for &mut &&Probe<'_, T> {
+    fn __mention(self, usage: Use<'_>) {
+        usage.opaque(self.0, false);
     }
 }
 

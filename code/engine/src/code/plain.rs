@@ -76,8 +76,15 @@ impl Op {
                 // A reference to a struct is no access to the cells in it.
                 (Use::Write, Use::Borrow) => writer.ty != Type::Cell && written.covers(used),
                 (Use::Write | Use::End, _) => written.overlaps(used),
-                (Use::Borrow, Use::Borrow | Use::Read) => {
-                    writer.operand == 1 && written.overlaps(used)
+                // Safe code cannot race with safe code, unless one of them is seen to write.
+                (Use::Borrow, Use::Borrow | Use::Read)
+                    if writer.operand == 1 && user.ty != Type::Variable =>
+                {
+                    if how == Use::Read {
+                        written.overlaps(used)
+                    } else {
+                        written.covers(used)
+                    }
                 }
                 (Use::Atomic | Use::Borrow | Use::Read, _) => false,
             }

@@ -64,8 +64,14 @@ impl Executor {
             if bytes.has_tags() {
                 continue;
             } else if self.has_pointed_at(slot, bytes) {
-                let is_sure = mention.certainty != Certainty::Possible;
-                self.reuse(slot, bytes, if is_sure { access } else { doubt }, site)?
+                let how = match mention.certainty {
+                    Certainty::OnlyIfKept | Certainty::Possible => doubt,
+                    Certainty::IfKept => Touch::Read,
+                    Certainty::Certain => access,
+                };
+                self.reuse(slot, bytes, how, site)?
+            } else if mention.certainty == Certainty::OnlyIfKept {
+                continue;
             } else if self.detail.variables & 1 << name != 0 {
                 let how = if mention.certainty == Certainty::Certain { access } else { doubt };
                 self.touch(slot, bytes, how, Type::Variable, site)?
@@ -102,10 +108,12 @@ impl Executor {
             let mut words = words.map(|word| word.1 as usize).peekable();
             while let Some(address) = words.next() {
                 let (first, stack) = (Bytes { address, length: 1 }, self.stack_owner(address));
-                if let Some(block) = self.heap.block(address) {
+                if mention.certainty == Certainty::OnlyIfKept && self.has_pointed_at(slot, first) {
+                    found.insert(first);
+                } else if let Some(block) = self.heap.block(address) {
                     let part =
                         if owns { block.data() } else { (address..block.bytes.range().end).into() };
-                    scanned.extend(found.insert(part).then_some(part));
+                    scanned.extend((found.insert(part) && owns).then_some(part));
                 } else if stack.is_some() || self.has_pointed_at(slot, first) {
                     // An iterator over a slice holds its two ends.
                     let is_the_end = |&end: &usize| {

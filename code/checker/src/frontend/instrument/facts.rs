@@ -1,6 +1,6 @@
 //! What has to be known of all the files before one of their functions can be marked.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use quote::ToTokens;
 use syn::Expr;
@@ -22,6 +22,8 @@ pub struct FileFacts {
     pub backoff_types: HashSet<String>,
     /// Whether they vouch for a trait, as for `Sync`.
     pub has_unsafe_impl: bool,
+    /// The methods that get marks, each with its type, unless it is of one of the files' traits.
+    methods: BTreeSet<(Option<String>, String)>,
     pub macros: HashSet<String>,
     pub structs: HashSet<String>,
     /// Their constants that are numbers or times, each with its value if that is a literal.
@@ -80,6 +82,11 @@ impl FileFacts {
             || self.mentions(&["unsafe", "ptr", "addr", "into_raw", "as_slices", "as_mut_slices"])
     }
 
+    pub fn methods_of(&self, ty: &str) -> Vec<&str> {
+        let own = self.methods.iter().filter(|method| method.0.as_ref().is_none_or(|of| of == ty));
+        own.map(|method| &*method.1).collect()
+    }
+
     fn function(&mut self, signature: &syn::Signature, body: &syn::Block) {
         let callees = tail_calls::find(signature, body).into_iter().map(|call| call.callee);
         self.tail_calls.entry(signature.ident.to_string()).or_default().extend(callees);
@@ -132,6 +139,23 @@ impl<'ast> Visit<'ast> for FileFacts {
     fn visit_impl_item_fn(&mut self, item: &'ast syn::ImplItemFn) {
         self.function(&item.sig, &item.block);
         visit::visit_impl_item_fn(self, item);
+    }
+
+    fn visit_item_impl(&mut self, block: &'ast syn::ItemImpl) {
+        for item in &block.items {
+            if let syn::ImplItem::Fn(method) = item
+                && method.sig.constness.is_none()
+            {
+                self.methods
+                    .insert((Some(name_of_type(&block.self_ty)), method.sig.ident.to_string()));
+            }
+        }
+        visit::visit_item_impl(self, block);
+    }
+
+    fn visit_trait_item_fn(&mut self, item: &'ast syn::TraitItemFn) {
+        self.methods.insert((None, item.sig.ident.to_string()));
+        visit::visit_trait_item_fn(self, item);
     }
 
     fn visit_signature(&mut self, signature: &'ast syn::Signature) {

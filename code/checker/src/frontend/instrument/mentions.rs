@@ -13,11 +13,12 @@ use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Pat, Stmt, UnOp};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::Marker;
 use super::backoff::assignment;
 use super::edits::IfRejected;
 use super::facts::{FileFacts, makes_a_pointer};
-use crate::source::tokens::{arguments, names_in};
+use super::plain::bare;
+use super::{Function, Marker};
+use crate::source::tokens::{arguments, flatten, names_in};
 
 /// The methods of `std` that do not look at the items.
 const ASK_FOR_THE_SHAPE: [&str; 5] = ["len", "is_empty", "capacity", "is_some", "is_none"];
@@ -30,13 +31,24 @@ pub struct Mention {
     path: Vec<String>,
     /// The fields with which that begins, as they are written.
     fields: Vec<String>,
-    usage: &'static str,
+    usage: String,
     is_sure: bool,
+    /// A `move` closure may capture less of the variable than this names.
+    may_be_partial: bool,
+}
+
+/// What to mention once the expression in a range has its value.
+pub struct Stage {
+    after: Range<usize>,
+    /// The value is borrowed at once, and so must not be coerced itself.
+    is_borrowed: bool,
+    mentions: Vec<Mention>,
 }
 
 impl Mention {
-    pub fn of(variable: &str, usage: &'static str) -> Self {
-        Self { variable: variable.into(), path: vec![], fields: vec![], usage, is_sure: false }
+    pub fn of(variable: &str, usage: &str) -> Self {
+        let (variable, usage, (path, fields)) = (variable.into(), usage.into(), Default::default());
+        Self { variable, path, fields, usage, is_sure: false, may_be_partial: false }
     }
 }
 
@@ -46,21 +58,28 @@ pub struct Uses<'a> {
     /// The names in the function's own macros.
     in_macros: &'a BTreeSet<String>,
     /// What to mention at the start, and then after each call within it, which may take steps.
-    stages: Vec<(Range<usize>, Vec<Mention>)>,
+    stages: Vec<Stage>,
     /// What has been worked out, and is yet to be used by the call that it is for.
     waiting: Vec<Mention>,
     is_sure: bool,
+    /// The temporaries in it may be meant to last as long as a variable.
+    is_a_let: bool,
 }
 
 impl Uses<'_> {
     fn add(&mut self, mention: Mention) {
         self.waiting.push(Mention { is_sure: false, ..mention.clone() });
-        self.stages.last_mut().expect("there is a start").1.push(mention);
+        self.stages.last_mut().expect("there is a start").mentions.push(mention);
     }
 
     /// Code that is not understood may use any variable that it names, in any way.
-    pub fn names(&mut self, code: &impl ToTokens, usage: &'static str) {
-        names_in(code.to_token_stream()).iter().for_each(|name| self.add(Mention::of(name, usage)));
+    pub fn names(&mut self, code: &impl ToTokens, usage: &str) {
+        let tokens =
+            Vec::from_iter(flatten(code.to_token_stream()).iter().map(ToString::to_string));
+        for name in names_in(code.to_token_stream()) {
+            let may_be_partial = tokens.windows(2).any(|pair| pair[0] == name && pair[1] == ".");
+            self.add(Mention { may_be_partial, ..Mention::of(&name, usage) });
+        }
     }
 
     /// Goes through what a place is worked out from, and returns it if it starts at a variable.
@@ -81,7 +100,7 @@ impl Uses<'_> {
             Expr::Index(item) => {
                 let (base, index) = (self.place(&item.expr), item.index.to_token_stream());
                 self.visit_expr(&item.index);
-                let is_simple = matches!(*item.index, Expr::Lit(_) | Expr::Path(_));
+                let is_simple = self.is_sure && is_arithmetic(&item.index);
                 (base?, if is_simple { format!("Item({index})") } else { ANY_ITEM.into() })
             }
             value => {
@@ -93,9 +112,22 @@ impl Uses<'_> {
         Some(mention)
     }
 
-    fn used(&mut self, place: &Expr, usage: &'static str) {
+    fn used(&mut self, place: &Expr, usage: &str) {
         if let Some(mention) = self.place(place) {
-            self.add(Mention { usage, is_sure: self.is_sure, ..mention });
+            self.add(Mention { usage: usage.into(), is_sure: self.is_sure, ..mention });
+        }
+    }
+
+    /// A pattern may take any part of the place, or none.
+    fn matched(&mut self, place: &Expr) {
+        if let Some(mention) = self.place(place) {
+            let may_be_partial = !mention.path.iter().any(|step| step == "Deref");
+            self.add(Mention {
+                usage: "Borrow".into(),
+                is_sure: self.is_sure,
+                may_be_partial,
+                ..mention
+            });
         }
     }
 
@@ -107,24 +139,22 @@ impl Uses<'_> {
             // A tuple struct or a variant takes none, and must stay a constant expression.
             Expr::Call(call) => !callee(call).starts_with(char::is_uppercase),
             Expr::Binary(both) => is_lazy(both),
-            Expr::MethodCall(_)
-            | Expr::Block(_)
-            | Expr::Unsafe(_)
-            | Expr::If(_)
-            | Expr::Match(_) => true,
+            Expr::MethodCall(_) | Expr::Try(_) => true,
+            Expr::Block(_) | Expr::Unsafe(_) | Expr::If(_) | Expr::Match(_) => {
+                let text = value.to_token_stream().to_string();
+                text.contains('(') && !(self.is_a_let && text.contains('&'))
+            }
             _ => false,
         };
         if may_take_steps {
             self.waiting.truncate(waiting);
-            self.stages.push((value.span().byte_range(), self.waiting.clone()));
+            let (after, mentions) = (value.span().byte_range(), self.waiting.clone());
+            self.stages.push(Stage { after, is_borrowed: false, mentions });
         }
     }
 
     /// Goes through an expression that nothing else in this code follows.
     pub fn whole(&mut self, expr: &Expr) {
-        let own = |name: &str, otherwise| {
-            if self.facts.functions.contains(name) { "Call" } else { otherwise }
-        };
         if let Some((place, value)) = assignment(expr) {
             self.visit_expr(value);
             return self.used(place, "Assign");
@@ -142,17 +172,20 @@ impl Uses<'_> {
                 pointer => self.used(pointer, "Move"),
             },
             Expr::Reference(borrow) => {
-                self.used(&borrow.expr, borrow.mutability.map_or("Borrow", |_| "Any"))
+                self.used(&borrow.expr, borrow.mutability.map_or("Borrow", |_| "Any"));
+                let last = self.stages.last_mut().expect("there is a start");
+                last.is_borrowed |= bare(&borrow.expr).span().byte_range() == last.after;
             }
+            Expr::Repeat(array) => self.visit_expr(&array.expr),
             Expr::MethodCall(call) => {
-                let name = call.method.to_string();
-                let is_shape = ASK_FOR_THE_SHAPE.contains(&&*name) || makes_a_pointer(expr);
-                let usage = match &*name {
-                    _ if is_shape => "Shape",
-                    "into_inner" => "Read",
-                    _ => own(&name, "Any"),
+                let usage = match &*call.method.to_string() {
+                    name if ASK_FOR_THE_SHAPE.contains(&name) || makes_a_pointer(expr) => {
+                        "Shape".into()
+                    }
+                    "into_inner" => "Read".into(),
+                    name => format!("Call({name:?})"),
                 };
-                self.used(&call.receiver, usage);
+                self.used(&call.receiver, &usage);
                 call.args.iter().for_each(|argument| self.visit_expr(argument));
             }
             Expr::Call(call) if callee(call) == "drop" => {
@@ -160,8 +193,8 @@ impl Uses<'_> {
             }
             Expr::Binary(both) if is_lazy(both) => self.whole(&both.left),
             Expr::If(branch) => self.whole(&branch.cond),
-            Expr::Let(test) => self.used(&test.expr, "Borrow"),
-            Expr::Match(choice) => self.used(&choice.expr, "Borrow"),
+            Expr::Let(test) => self.matched(&test.expr),
+            Expr::Match(choice) => self.matched(&choice.expr),
             Expr::ForLoop(each) => self.whole(&each.expr),
             Expr::Closure(closure) if closure.capture.is_some() => {
                 self.names(&closure.body, "Move")
@@ -175,6 +208,23 @@ impl Uses<'_> {
 fn callee(call: &syn::ExprCall) -> String {
     let Expr::Path(function) = &*call.func else { return String::new() };
     function.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
+}
+
+/// Whether it can be worked out once more, just before, to no effect.
+fn is_arithmetic(index: &Expr) -> bool {
+    match index {
+        Expr::Lit(_) | Expr::Path(_) => true,
+        Expr::Paren(inner) => is_arithmetic(&inner.expr),
+        Expr::Binary(both) => is_arithmetic(&both.left) && is_arithmetic(&both.right),
+        _ => false,
+    }
+}
+
+/// Whether a macro is one of `std`'s that works out its arguments once, in their order.
+pub fn is_understood(call: &syn::Macro, facts: &FileFacts) -> bool {
+    let name = call.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
+    let kinds = ["assert", "print", "format", "write", "panic", "unreachable", "matches", "vec"];
+    !facts.macros.contains(&name) && kinds.iter().any(|kind| name.contains(kind))
 }
 
 fn is_lazy(both: &syn::ExprBinary) -> bool {
@@ -192,25 +242,20 @@ impl<'ast> Visit<'ast> for Uses<'_> {
     fn visit_stmt(&mut self, stmt: &'ast Stmt) {
         match stmt {
             Stmt::Expr(expr, _) => self.whole(expr),
-            Stmt::Local(local) => match (&local.pat, local.init.as_ref().map(|init| &*init.expr)) {
-                (_, None) => {}
-                (Pat::Ident(name), Some(value)) if name.by_ref.is_none() => self.whole(value),
-                // Any other pattern may take only a part.
-                (
-                    _,
-                    Some(
-                        place @ (Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)),
-                    ),
-                ) => self.used(place, "Borrow"),
-                (_, Some(value)) => self.whole(value),
-            },
+            Stmt::Local(syn::Local { pat, init: Some(init), .. }) => {
+                self.is_a_let = true;
+                match if let Pat::Type(typed) = pat { &typed.pat } else { pat } {
+                    Pat::Ident(name) if name.by_ref.is_none() => self.whole(&init.expr),
+                    _ => self.matched(&init.expr),
+                }
+            }
             _ => visit::visit_stmt(self, stmt),
         }
     }
 
     fn visit_macro(&mut self, call: &'ast syn::Macro) {
         let name = call.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
-        let Some(all) = arguments(call).filter(|_| !self.facts.macros.contains(&name)) else {
+        let Some(all) = arguments(call).filter(|_| is_understood(call, self.facts)) else {
             self.in_macros.iter().for_each(|name| self.add(Mention::of(name, "Any")));
             return self.names(&call.tokens, "Any");
         };
@@ -225,6 +270,7 @@ impl<'ast> Visit<'ast> for Uses<'_> {
                         text.split('{').skip(1).filter_map(|hole| hole.split([':', '}']).next());
                     holes.for_each(|hole| self.add(Mention::of(hole, "Borrow")));
                 }
+                Expr::Assign(named) => self.visit_expr(&named.right),
                 _ if all.len() == 1 => self.whole(argument),
                 _ => self.visit_expr(argument),
             }
@@ -236,25 +282,28 @@ impl<'ast> Visit<'ast> for Uses<'_> {
 impl Marker<'_> {
     /// What to mention before the code that `visit` goes through. The rest waits for `after_calls`.
     pub(super) fn uses(&mut self, visit: impl FnOnce(&mut Uses<'_>)) -> Vec<Mention> {
-        let (stages, in_macros) = (vec![(0..0, Vec::new())], &self.function.bindings.in_macros);
-        let mut uses =
-            Uses { facts: self.facts, in_macros, stages, waiting: Vec::new(), is_sure: true };
+        let (facts, in_macros, waiting) =
+            (self.facts, &self.function.bindings.in_macros, Vec::new());
+        let stages = vec![Stage { after: 0..0, is_borrowed: false, mentions: Vec::new() }];
+        let mut uses = Uses { facts, in_macros, stages, waiting, is_sure: true, is_a_let: false };
         if self.facts.has_unsafe_code() {
             visit(&mut uses);
         }
-        for (_, mentions) in &mut uses.stages {
-            mentions.retain(|it| {
-                it.variable == "self" || self.function.bindings.has_since(0, &it.variable)
+        let Function { bindings, moving, .. } = &self.function;
+        for Stage { mentions, .. } in &mut uses.stages {
+            mentions.retain(|it| match moving.filter(|_| it.may_be_partial) {
+                Some(start) => bindings.has_since(start, &it.variable),
+                None => it.variable == "self" || bindings.has_since(0, &it.variable),
             });
             mentions.dedup();
         }
         self.function.after_calls.extend(uses.stages.drain(1..));
-        uses.stages.remove(0).1
+        uses.stages.remove(0).mentions
     }
 
     /// Each is a statement, with others to try in its place if rustc rejects it.
     pub(super) fn mention(&mut self, at: usize, mentions: &[Mention]) {
-        for Mention { variable, path, fields, usage, is_sure } in mentions {
+        for Mention { variable, path, fields, usage, is_sure, .. } in mentions {
             let is_mutable = self.function.bindings.all().get(variable) == Some(&true);
             let name = xxh3_64(variable.as_bytes()) % 64;
             let arguments = |path: &[String]| {
@@ -277,7 +326,7 @@ impl Marker<'_> {
                     "(&&::std::model::Probe({part})).__mention({}.in_part()); ",
                     arguments(&rest)
                 ),
-                format!("{}.in_part().opaque({part}); ", arguments(&[])),
+                format!("{}.in_part().opaque({part}, true); ", arguments(&[])),
             ];
             let is_captured = self
                 .function
@@ -308,11 +357,16 @@ impl Marker<'_> {
     /// Once `expr` has its value, mentions that and whatever is used next, if it may have taken steps.
     pub(super) fn after_calls(&mut self, expr: &Expr, visit: impl FnOnce(&mut Self)) {
         let calls = &mut self.function.after_calls;
-        let index = calls.iter().position(|call| call.0 == expr.span().byte_range());
-        let Some((range, mentions)) = index.map(|index| calls.swap_remove(index)) else {
+        let index = calls.iter().position(|call| call.after == expr.span().byte_range());
+        let Some(Stage { after: range, is_borrowed, mentions }) =
+            index.map(|index| calls.swap_remove(index))
+        else {
             return visit(self);
         };
-        self.put(range.start, "::std::model::then(");
+        self.put(
+            range.start,
+            if is_borrowed { "(::std::model::then(" } else { "::std::model::then(" },
+        );
         visit(self);
         self.put(range.end, ", |__value| {");
         let result = "::std::model::Use::of_result()";
@@ -320,9 +374,9 @@ impl Marker<'_> {
         self.edits.insert(
             range.end,
             typed,
-            IfRejected::Try(vec![format!("{result}.opaque(__value);")]),
+            IfRejected::Try(vec![format!("{result}.opaque(__value, true);")]),
         );
         self.mention(range.end, &mentions);
-        self.put(range.end, "})");
+        self.put(range.end, if is_borrowed { "}),).0" } else { "})" });
     }
 }

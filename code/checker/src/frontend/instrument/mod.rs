@@ -16,18 +16,20 @@ mod types;
 
 use std::ops::Range;
 
+use proc_macro2::TokenStream;
 use quote::ToTokens;
+use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{Expr, Item, Stmt};
 
-use crate::source::items::{implements_trait, is_integer, name_of_type};
+use crate::source::items::{conditions, implements_trait, is_integer, name_of_type};
 use crate::source::tokens::{arguments, identifiers, names_in};
 use backoff::Backoff;
 use bindings::Bindings;
 use edits::{Edits, IfRejected, Spare};
 use facts::FileFacts;
-use mentions::Mention;
+use mentions::Stage;
 
 /// How mentions are put before an expression: in a block with it, or as a condition before it.
 const IN_A_BLOCK: [&str; 3] = ["{", "", "}"];
@@ -52,7 +54,8 @@ pub fn naming(name: &str, value: &str) -> String {
 /// Marks one file.
 pub fn instrument(file: &syn::File, text: &str, facts: &FileFacts, edits: &mut Edits) {
     let function = Function::with(Backoff::none(facts));
-    Marker { edits, text, facts, function, in_backoff_type: false }.visit_file(file);
+    Marker { edits, text, facts, function, in_backoff_type: false, is_quoted: false }
+        .visit_file(file);
 }
 
 /// What is known of the function that is being marked.
@@ -62,16 +65,26 @@ struct Function<'a> {
     is_unsafe: bool,
     /// The mark in `bindings` at which the innermost closure begins.
     closure: Option<usize>,
+    /// The same for the innermost `move` closure.
+    moving: Option<usize>,
     /// Where its recursive last acts are.
     tail_calls: Vec<Range<usize>>,
     /// What to mention after each of the calls that have yet to be visited.
-    after_calls: Vec<(Range<usize>, Vec<Mention>)>,
+    after_calls: Vec<Stage>,
 }
 
 impl<'a> Function<'a> {
     fn with(backoff: Backoff<'a>) -> Self {
         let (bindings, tail_calls, after_calls) = Default::default();
-        Self { bindings, backoff, is_unsafe: false, closure: None, tail_calls, after_calls }
+        Self {
+            bindings,
+            backoff,
+            is_unsafe: false,
+            closure: None,
+            moving: None,
+            tail_calls,
+            after_calls,
+        }
     }
 }
 
@@ -81,11 +94,20 @@ struct Marker<'a> {
     facts: &'a FileFacts,
     function: Function<'a>,
     in_backoff_type: bool,
+    /// This is in the argument of a macro that may show it as text.
+    is_quoted: bool,
 }
 
 fn ends_with(path: &syn::Path, owner: &str, function: &str) -> bool {
     let names: Vec<_> = path.segments.iter().map(|segment| &segment.ident).collect();
     matches!(names[..], [.., one, other] if one == owner && other == function)
+}
+
+fn leading_attributes(stmt: &Stmt) -> Vec<syn::Attribute> {
+    let parse = |input: ParseStream<'_>| {
+        Ok((syn::Attribute::parse_outer(input)?, input.parse::<TokenStream>()?))
+    };
+    parse.parse2(stmt.to_token_stream()).unwrap_or_default().0
 }
 
 /// Whether this is a format string with a `{:p}`.
@@ -195,6 +217,9 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     fn visit_item_static(&mut self, _: &'ast syn::ItemStatic) {}
     fn visit_impl_item_const(&mut self, _: &'ast syn::ImplItemConst) {}
     fn visit_expr_const(&mut self, _: &'ast syn::ExprConst) {}
+    fn visit_expr_repeat(&mut self, array: &'ast syn::ExprRepeat) {
+        self.visit_expr(&array.expr);
+    }
     fn visit_type(&mut self, _: &'ast syn::Type) {}
     fn visit_pat(&mut self, _: &'ast syn::Pat) {}
     fn visit_attribute(&mut self, attribute: &'ast syn::Attribute) {
@@ -208,7 +233,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     }
 
     fn visit_item_enum(&mut self, item: &'ast syn::ItemEnum) {
-        types::mark_enum(self.edits, item);
+        types::mark_enum(self.edits, item, self.facts);
     }
 
     fn visit_item_macro(&mut self, item: &'ast syn::ItemMacro) {
@@ -228,6 +253,8 @@ impl<'ast> Visit<'ast> for Marker<'_> {
         let opening = shows_an_address.then(|| {
             self.edits.open(range.start..range.start, "::std::model::shows_an_address(", 0)
         });
+        let is_quoted = self.is_quoted || !mentions::is_understood(call, self.facts);
+        let outer = std::mem::replace(&mut self.is_quoted, is_quoted);
         for argument in &all {
             if is(&["addr_of", "addr_of_mut"]) {
                 self.within_place(argument, None)
@@ -235,6 +262,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
                 self.visit_expr(argument)
             }
         }
+        self.is_quoted = outer;
         opening.into_iter().for_each(|opening| self.edits.close(opening, range.end, ")"));
         // Its message would otherwise quote the marks.
         if let ([condition], true) =
@@ -259,7 +287,12 @@ impl<'ast> Visit<'ast> for Marker<'_> {
             && matches!(stmt, Stmt::Expr(expr, _) if self.function.backoff.only_pauses(expr));
         let mentions = self
             .uses(|uses| if is_skipped { uses.names(stmt, "Any") } else { uses.visit_stmt(stmt) });
-        self.mention(stmt.span().byte_range().start, &mentions);
+        if !mentions.is_empty() {
+            let (at, attributes) = (stmt.span().byte_range().start, leading_attributes(stmt));
+            self.put(at, conditions(&attributes) + "{");
+            self.mention(at, &mentions);
+            self.put(at, "}");
+        }
         match stmt {
             _ if is_skipped => {}
             Stmt::Expr(Expr::MethodCall(call), Some(_)) => {
@@ -335,8 +368,8 @@ impl<'ast> Visit<'ast> for Marker<'_> {
             self.visit_expr(&binary.left)
         }
         match binary.op {
-            And(_) => self.apart(&binary.right, AFTER_AND),
-            Or(_) => self.apart(&binary.right, AFTER_OR),
+            And(_) if !self.is_quoted => self.apart(&binary.right, AFTER_AND),
+            Or(_) if !self.is_quoted => self.apart(&binary.right, AFTER_OR),
             _ if orders => self.measured(&binary.right),
             _ => self.visit_expr(&binary.right),
         }
@@ -353,12 +386,15 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     }
 
     fn visit_expr_closure(&mut self, closure: &'ast syn::ExprClosure) {
-        let outer = self.function.closure.replace(self.function.bindings.mark());
+        let (outer, start) =
+            ((self.function.closure, self.function.moving), self.function.bindings.mark());
+        (self.function.closure, self.function.moving) =
+            (Some(start), closure.capture.map(|_| start).or(outer.1));
         self.scoped(|this| {
             closure.inputs.iter().for_each(|input| this.function.bindings.bind(input));
             this.apart(&closure.body, IN_A_BLOCK);
         });
-        self.function.closure = outer;
+        (self.function.closure, self.function.moving) = outer;
     }
 
     fn visit_expr_let(&mut self, test: &'ast syn::ExprLet) {

@@ -23,7 +23,7 @@ fn use_by_method(name: &str, arguments: usize) -> Option<Touch> {
     })
 }
 
-fn bare(expr: &Expr) -> &Expr {
+pub fn bare(expr: &Expr) -> &Expr {
     match expr {
         Expr::Paren(inner) => bare(&inner.expr),
         _ => expr,

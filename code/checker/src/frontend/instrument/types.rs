@@ -16,6 +16,7 @@ pub fn mark_struct(edits: &mut Edits, item: &syn::ItemStruct, facts: &FileFacts)
     }
     implement(
         edits,
+        facts,
         item,
         &conditions(&item.attrs),
         &item.ident,
@@ -24,7 +25,7 @@ pub fn mark_struct(edits: &mut Edits, item: &syn::ItemStruct, facts: &FileFacts)
     );
 }
 
-pub fn mark_enum(edits: &mut Edits, item: &syn::ItemEnum) {
+pub fn mark_enum(edits: &mut Edits, item: &syn::ItemEnum, facts: &FileFacts) {
     let mut all = [const { String::new() }; 3];
     for (tag, variant) in item.variants.iter().enumerate() {
         let own = arms(
@@ -35,11 +36,12 @@ pub fn mark_enum(edits: &mut Edits, item: &syn::ItemEnum) {
         );
         all.iter_mut().zip(own).for_each(|(all, arm)| *all += &(conditions(&variant.attrs) + &arm));
     }
-    implement(edits, item, &conditions(&item.attrs), &item.ident, &item.generics, all);
+    implement(edits, facts, item, &conditions(&item.attrs), &item.ident, &item.generics, all);
 }
 
 fn implement(
     edits: &mut Edits,
+    facts: &FileFacts,
     item: &impl Spanned,
     conditions: &str,
     name: &syn::Ident,
@@ -58,12 +60,13 @@ fn implement(
          fn show(&self, __f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {{ match *self {{ {show} }} }} }}"
     );
     edits.insert(item.span().byte_range().end, text, IfRejected::Undo);
+    let methods = facts.methods_of(&name.to_string());
     // This has no bounds, so that generic code too can tell a cell from plain memory.
     let (parameters, arguments, clause) = generics.split_for_impl();
     let header = quote::quote!(impl #parameters ::std::model::Parts for #name #arguments #clause);
     let text = format!(
         "{conditions} {header} {{ fn mention(&self, __use: ::std::model::Use<'_>) {{ \
-         if !__use.is_a_call() {{ match *self {{ {mention} }} }} }} }}"
+         if !__use.calls_one_of(&{methods:?}) {{ match *self {{ {mention} }} }} }} }}"
     );
     edits.insert(item.span().byte_range().end, text, IfRejected::Undo);
 }
