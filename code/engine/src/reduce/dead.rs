@@ -15,13 +15,16 @@ pub fn cells(
     closure: &Closure,
     classes: &[NodeId],
 ) -> FxHashSet<(NodeId, CellId)> {
+    // What follows an open node is unknown, and `finally` may read anything after a program.
+    let hides_reads = |node| {
+        closure.edges(node).is_none() || matches!(automaton.node(node).action, Action::Finished(_))
+    };
+    if automaton.starts.iter().copied().chain(closure.all_edges().map(|it| it.1)).any(hides_reads) {
+        return FxHashSet::default();
+    }
     let mut predecessors = FxHashMap::<_, Vec<_>>::default();
     let mut readers = vec![FxHashSet::default(); automaton.cells.len()];
     for (from, to) in closure.all_edges().filter(|edge| classes[edge.0 as usize] == edge.0) {
-        // What follows an open node is unknown, and `finally` may read anything after a program.
-        if closure.edges(to).is_none() || matches!(automaton.node(to).action, Action::Finished(_)) {
-            return FxHashSet::default();
-        }
         predecessors.entry(classes[to as usize]).or_default().push(from);
         if let Action::Op(op, cell) = automaton.node(from).action
             && (op.reads() || op.kind == Kind::Wait)
