@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use mutex_book_checker::findings::{Failure, Finding, Property, Report};
-use mutex_book_checker::{Count, Memory, Outcomes, Source, Verdict, Verify};
+use mutex_book_checker::{Count, Memory, OutcomeTable, Outcomes, Source, Verdict, Verify};
 use mutex_locks::catalog::{Standing, entries};
 
 use crate::support::{checker, for_all, read, root};
@@ -213,4 +213,25 @@ fn threads_that_can_retry_in_step_for_ever_are_stuck() {
         assert!(found.contains_key("0,1") && found["stuck"].loop_start.is_some());
         assert_eq!(Vec::from_iter(outcomes(spins).into_keys()), ["0,1"]);
     }
+}
+
+#[test]
+#[ignore = "slow"]
+fn outcomes_that_a_full_store_buffer_may_hide_come_with_that_bound() {
+    // Both threads read 0 only if a buffer holds five stores.
+    let text = "
+        use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+        #[derive(Default)] pub struct Program([[AtomicUsize; 5]; 2]);
+        impl Program {
+            pub fn new(_: usize) -> Self { Self::default() }
+            pub fn run(&self, me: usize) -> usize {
+                self.0[me].iter().for_each(|flag| flag.store(1, Relaxed));
+                self.0[1 - me][0].load(Relaxed)
+            }
+        }";
+    let source = Source::from_text("program.rs", text, &[]).unwrap();
+    let column =
+        checker().ask(&source, &OutcomeTable::new(2, [Some(Memory::Tso)])).unwrap().remove(0);
+    assert!(!column.endings.outcomes.contains_key("0,0"));
+    assert_eq!(column.bound.as_deref(), Some("store buffers of up to 4 entries"));
 }

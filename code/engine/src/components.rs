@@ -12,7 +12,7 @@ pub struct Components(Vec<u32>);
 impl Components {
     /// Finds the components among the vertices that are `inside`, along the edges that have a
     /// `target`. Each is shown to `visit` after all those that it leads to.
-    pub fn find<'e, E: Copy + 'e>(
+    pub(crate) fn find<'e, E: Copy + 'e>(
         inside: impl Iterator<Item = bool>,
         edges: impl Fn(u32) -> &'e [E],
         target: impl Fn(E) -> Option<u32>,
@@ -72,7 +72,7 @@ impl Components {
 
     /// Whether `other` is in the component of `member`.
     #[inline]
-    pub fn together(&self, member: u32, other: u32) -> bool {
+    pub(crate) fn together(&self, member: u32, other: u32) -> bool {
         self.0[member as usize] == self.0[other as usize]
     }
 }

@@ -9,6 +9,7 @@ use engine::code::Shape;
 use engine::explore::graph::Graph;
 use engine::explore::liveness::{self, Lasso, Victim};
 use engine::explore::transitions::{Edge, StateId};
+use engine::machine::memory::BufferedStore;
 use engine::machine::plan::Plan;
 use engine::machine::state::{Event, Halt, Move, MoveKind, State};
 use indexmap::IndexSet;
@@ -17,9 +18,9 @@ use serde::{Deserialize, Serialize};
 use super::Task;
 use crate::findings::Failure;
 use crate::source::guards;
-use crate::verify::witness::stall;
+use crate::verify::witness::names::Names;
 use crate::verify::witness::waits::{Guards, Waits};
-use crate::verify::witness::{narrate, primitives};
+use crate::verify::witness::{narrate, primitives, stall};
 use crate::verify::{CompiledFile, Subject};
 use crate::{Error, MAX_THREADS, Memory, Source};
 
@@ -87,15 +88,14 @@ fn stalled(automaton: &Automaton) -> Vec<Victim> {
     }
 }
 
-/// Each failure's shortest run, as moves.
-fn wins(automaton: &Automaton, graph: &Graph) -> Vec<(Failure, Vec<Move>)> {
+/// Each failure's shortest run.
+fn wins(automaton: &Automaton, graph: &Graph) -> Vec<(Failure, Vec<Edge>)> {
     let ways = |failure, at, fails: &dyn Fn(&State) -> bool| {
         let shortest = graph.stem(at);
-        let is_lucky = shortest.iter().any(|by| by.kind == MoveKind::Spurious);
-        let arrives = |_, edge: Edge| fails(graph.state(edge.to));
-        let plain = is_lucky.then(|| graph.path(0, &|_, edge| !edge.is_spurious(), &arrives));
-        let plain = plain.flatten().map(|path| path.iter().map(|edge| edge.by).collect());
-        [shortest].into_iter().chain(plain).map(move |moves| (failure, moves))
+        let is_lucky = shortest.iter().any(|edge| edge.is_spurious());
+        let arrives = |edge: Edge| fails(graph.state(edge.to));
+        let plain = is_lucky.then(|| graph.path(0, &|edge| !edge.is_spurious(), &arrives));
+        [shortest].into_iter().chain(plain.flatten()).map(move |path| (failure, path))
     };
     let mut wins = Vec::new();
     if let Some(at) = graph.collision {
@@ -105,7 +105,7 @@ fn wins(automaton: &Automaton, graph: &Graph) -> Vec<(Failure, Vec<Move>)> {
         if let Some((at, _)) = graph.fault.filter(|fault| panics(automaton, graph.state(fault.0))) {
             wins.extend(ways(Failure::Panic, at, &|state| panics(automaton, state)));
         }
-        let moves = |lasso: &Lasso| [lasso.stem.clone(), lasso.cycle_moves()].concat();
+        let moves = |lasso: &Lasso| [graph.stem(lasso.at), lasso.cycle.clone()].concat();
         let stall = stalled(automaton)
             .into_iter()
             .find_map(|victim| Some((victim, liveness::find(graph, victim)?)));
@@ -122,10 +122,7 @@ fn wins(automaton: &Automaton, graph: &Graph) -> Vec<(Failure, Vec<Move>)> {
 
 /// Whether some thread has come to a panic.
 pub(super) fn panics(automaton: &Automaton, state: &State) -> bool {
-    state
-        .nodes()
-        .take(automaton.threads())
-        .any(|node| matches!(automaton.node(node).action, Action::Panic(..)))
+    state.nodes().any(|node| matches!(automaton.node(node).action, Action::Panic(..)))
 }
 
 /// Whether a step is the dropping of a guard.
@@ -180,23 +177,9 @@ impl Task for Export {
     }
 
     /// Of several things in a file, the game is on the first that can be beaten.
-    fn answer(&self, file: &CompiledFile, so_far: &dyn Fn(&Game)) -> Result<Game, Error> {
-        let targets = &file.compiled.targets;
-        let mut first = None;
-        for target in targets.iter().filter(|target| target.shape == targets[0].shape) {
-            let Some(subject) = file.playable(target, self.threads)? else { continue };
-            let game = self.scene(subject, &file.clock)?.game;
-            if !game.wins.is_empty() {
-                return Ok(game);
-            }
-            so_far(first.get_or_insert(game));
-        }
-        first.ok_or_else(|| nothing_to_play(file))
+    fn answer(&self, file: &CompiledFile, _: &dyn Fn(&Game)) -> Result<Game, Error> {
+        Ok(self.scenes(file, 1, &|_| {})?.remove(0).game)
     }
-}
-
-fn nothing_to_play(file: &CompiledFile) -> Error {
-    Error::new(format!("{} has nothing to play", file.source.files[0].name))
 }
 
 impl Task for Scenes {
@@ -212,25 +195,7 @@ impl Task for Scenes {
         file: &CompiledFile,
         so_far: &dyn Fn(&Vec<Scene>),
     ) -> Result<Vec<Scene>, Error> {
-        let targets = &file.compiled.targets;
-        let targets = Vec::from_iter(targets.iter().filter(|it| it.shape == targets[0].shape));
-        let (mut beaten, mut first) = (Vec::new(), None);
-        for target in &targets {
-            let Some(subject) = file.playable(target, self.0.threads).transpose() else { continue };
-            let title = (targets.len() > 1).then(|| target.description.clone());
-            let scene = subject.and_then(|subject| self.0.scene(subject, &file.clock));
-            match scene.map(|scene| Scene { title, ..scene }) {
-                Ok(scene) if !scene.game.wins.is_empty() => {
-                    beaten.push(scene);
-                    so_far(&beaten);
-                }
-                other => _ = first.get_or_insert(other),
-            }
-        }
-        if beaten.is_empty() {
-            beaten.push(first.ok_or_else(|| nothing_to_play(file))??);
-        }
-        Ok(beaten)
+        self.0.scenes(file, usize::MAX, so_far)
     }
 
     fn cut_short(
@@ -244,19 +209,46 @@ impl Task for Scenes {
 }
 
 impl Export {
+    /// Those of the first `most` things that can be beaten, or else that of the first thing.
+    fn scenes(
+        &self,
+        file: &CompiledFile,
+        most: usize,
+        so_far: &dyn Fn(&Vec<Scene>),
+    ) -> Result<Vec<Scene>, Error> {
+        let targets = &file.compiled.targets;
+        let targets = Vec::from_iter(targets.iter().filter(|it| it.shape == targets[0].shape));
+        let (mut beaten, mut first) = (Vec::new(), None);
+        for target in &targets {
+            let Some(subject) = file.playable(target, self.threads).transpose() else { continue };
+            let title = (targets.len() > 1).then(|| target.description.clone());
+            let scene = subject.and_then(|subject| self.scene(subject, &file.clock));
+            match scene.map(|scene| Scene { title, ..scene }) {
+                Ok(scene) if !scene.game.wins.is_empty() => {
+                    beaten.push(scene);
+                    so_far(&beaten);
+                }
+                other => _ = first.get_or_insert(other),
+            }
+            if beaten.len() == most {
+                break;
+            }
+        }
+        if beaten.is_empty() {
+            let nothing =
+                || Error::new(format!("{} has nothing to play", file.source.files[0].name));
+            beaten.push(first.ok_or_else(nothing)??);
+        }
+        Ok(beaten)
+    }
+
     fn scene(&self, mut subject: Subject, clock: &Clock) -> Result<Scene, Error> {
         let Subject { automaton, names, .. } = &mut subject;
         let mut graph = search(automaton, self.memory, clock);
         let threads = automaton.threads_used();
         let wins = wins(automaton, &graph);
-        let follow = |graph: &Graph, at, by| graph.follow(at, by).unwrap_or(at);
         let mut kept: IndexSet<StateId> = graph.ids().take(self.max_states).collect();
-        for (_, moves) in &wins {
-            moves.iter().fold(0, |at, &by| {
-                kept.insert(follow(&graph, at, by));
-                follow(&graph, at, by)
-            });
-        }
+        kept.extend(wins.iter().flat_map(|win| &win.1).map(|edge| edge.to));
 
         let mut game = Game::default();
         let mut texts = IndexSet::new();
@@ -280,10 +272,8 @@ impl Export {
                             held[to].insert(guards.clone()).note(automaton, &event);
                         }
                         unlocking.extend(unlocks(automaton, &event).then_some(event.node));
-                        (
-                            narrate::step(automaton, names, &event).action,
-                            to.map(|to| to as i64 - index as i64),
-                        )
+                        let distance = to.map(|to| to as i64 - index as i64);
+                        (narrate::step(automaton, names, &event).action, distance)
                     }
                     Err(Halt::Blocked | Halt::BufferFull) => continue,
                     Err(Halt::Fault(site, message)) => {
@@ -296,12 +286,8 @@ impl Export {
                     MoveKind::Drain => 1,
                     MoveKind::Spurious => 2,
                 };
-                row.extend([
-                    Some(by.thread.into()),
-                    Some(kind),
-                    Some(text(action) as i64),
-                    distance,
-                ]);
+                row.extend([by.thread.into(), kind, text(action) as i64].map(Some));
+                row.push(distance);
                 offered.entry(id).or_default().push(by);
             }
             game.moves.push(row);
@@ -335,37 +321,22 @@ impl Export {
         for (id, state) in kept.iter().map(|&id| (id, graph.state(id))) {
             let read = |cell| store.read(&automaton.cells, state.memory(), cell);
             // An object that has been dropped is shown as it last was.
-            let memory = cells
-                .iter()
-                .zip(&remains)
-                .map(|(&cell, &last)| text(value(cell, read(cell) ^ read(last))));
-            let mut row = vec![memories.insert_full(memory.collect::<Vec<_>>()).0];
-            let buffer = |thread| {
-                let entries = store.pending(state.buffers(), thread);
-                entries
-                    .map(|e| {
-                        text(format!(
-                            "{} = {}",
-                            names.cell(automaton, e.cell),
-                            value(e.cell, e.value)
-                        ))
-                    })
-                    .collect::<Vec<_>>()
+            let shown = |(&cell, &last)| text(value(cell, read(cell) ^ read(last)));
+            let memory = Vec::from_iter(cells.iter().zip(&remains).map(shown));
+            let mut pending = |store: &BufferedStore| {
+                let name = names.cell(automaton, store.cell);
+                text(format!("{name} = {}", value(store.cell, store.value)))
             };
-            row.push(buffers.insert_full((0..threads).map(buffer).collect::<Vec<_>>()).0);
+            let buffer =
+                |thread| store.pending(state.buffers(), thread).map(&mut pending).collect();
+            let buffer: Vec<Vec<_>> = (0..threads).map(buffer).collect();
+            let mut row = vec![memories.insert_full(memory).0, buffers.insert_full(buffer).0];
             for (thread, node) in state.nodes().take(threads).enumerate() {
                 let condition = condition(automaton, &graph, id, thread);
                 let site = automaton.site(node).unwrap_or_default();
                 let line = unlocking.contains(&node).then(|| dropped_at(site)).flatten();
-                row.push(
-                    positions
-                        .insert_full([
-                            text(condition.to_owned()),
-                            site.file as usize,
-                            line.unwrap_or(site.line as usize),
-                        ])
-                        .0,
-                );
+                let (file, line) = (site.file as usize, line.unwrap_or(site.line as usize));
+                row.push(positions.insert_full([text(condition.to_owned()), file, line]).0);
             }
             game.states.push(row);
         }
@@ -378,27 +349,18 @@ impl Export {
             let stuck = stuck(automaton, &graph, &kept).into_iter();
             game.stuck = stuck.map(|(state, failure)| (state, failure.into())).collect();
         }
-        for (failure, moves) in wins {
-            let mut at = 0;
-            let choose = |by: Move| {
-                let choice = offered[&at].iter().position(|&other| other == by);
-                at = follow(&graph, at, by);
-                choice
-            };
-            game.wins.extend(
-                moves
-                    .into_iter()
-                    .map(choose)
-                    .collect::<Option<_>>()
-                    .map(|choices| (failure.into(), choices)),
-            );
+        for (failure, path) in wins {
+            let starts = std::iter::once(0).chain(path.iter().map(|edge| edge.to));
+            let choice = |(at, edge): (_, &Edge)| offered[&at].iter().position(|&by| by == edge.by);
+            let choices = starts.zip(&path).map(choice).collect::<Option<_>>();
+            game.wins.extend(choices.map(|choices| (failure.into(), choices)));
         }
         subject.vouch_for(Scene { title: None, game, waits })
     }
 }
 
 /// The atomics and primitives, in the order of their names.
-fn shown_cells(automaton: &Automaton, names: &crate::verify::witness::names::Names) -> Vec<CellId> {
+fn shown_cells(automaton: &Automaton, names: &Names) -> Vec<CellId> {
     let is_atomic = |&cell: &CellId| matches!(automaton.cells[cell as usize].role, Role::Atomic(op, _) if op.is_access() || op.kind == Kind::Wait || primitives::value(names, &op, 0).is_some());
     // A primitive may have words in reserve, to which nothing happens but that they are dropped.
     let used = automaton.nodes.iter().filter_map(|node| match node.action {

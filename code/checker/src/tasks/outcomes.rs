@@ -7,7 +7,7 @@ use engine::clock::Clock;
 use engine::code::Shape;
 use engine::explore::graph::Graph;
 use engine::explore::liveness::{self, Victim};
-use engine::explore::replay::{self, Claim};
+use engine::explore::replay::Claim;
 use engine::explore::transitions::StateId;
 use engine::machine::plan::Plan;
 use engine::machine::state::{Halt, Move, MoveKind, State};
@@ -17,12 +17,11 @@ use engine::weak::witness::Outcome;
 use serde::{Deserialize, Serialize};
 
 use super::Task;
-use crate::findings::{Conduct, Execution, Schedule, Step};
+use crate::findings::{Assumption, Conduct, Execution, Finding, Schedule, Step};
 use crate::verify::operations;
 use crate::verify::prove::examine::Examiner;
 use crate::verify::prove::weak;
 use crate::verify::witness::execution::Shown;
-use crate::verify::witness::narrate;
 use crate::verify::{CompiledFile, Subject};
 use crate::{Error, MAX_THREADS, Memory};
 
@@ -128,18 +127,14 @@ fn column(
     };
     let (mut outcomes, mut executions) = (Found::new(), BTreeMap::new());
     let bounds = match memory {
-        Some(memory) => {
-            explored(subject, memory, &file.clock, &label, &mut outcomes).map(|()| Vec::new())
-        }
+        Some(memory) => explored(subject, memory, &file.clock, &label, &mut outcomes),
         None => {
             let Subject { automaton, names } = subject;
             let answer = Searcher::new(automaton, &file.clock).search(&Query::new(EVERY_OUTCOME));
-            let bounds = weak::bounds(automaton, names, &answer).and_then(|bounds| {
-                answer
-                    .settled
-                    .then_some(bounds)
-                    .ok_or_else(|| weak::unsettled(automaton, names, &answer))
-            });
+            let bounds = match weak::bounds(automaton, names, &answer) {
+                Ok(_) if !answer.settled => Err(weak::unsettled(automaton, names, &answer)),
+                bounds => bounds,
+            };
             for (outcome, witness) in answer.witnesses.found {
                 let shown = Shown::new(automaton, names, &witness, &[]);
                 let (schedule, execution) = (shown.schedule(), shown.into_execution());
@@ -152,13 +147,10 @@ fn column(
                 executions.insert(outcome.clone(), execution);
                 outcomes.insert(outcome, schedule);
             }
-            bounds
-                .map(|all| Vec::from_iter(all.iter().map(ToString::to_string)))
-                .map_err(|limit| limit.to_string())
+            bounds.map_err(|limit| limit.to_string())
         }
     };
-    let bound =
-        bounds.as_ref().ok().filter(|bounds| !bounds.is_empty()).map(|bounds| bounds.join("; "));
+    let bound = bounds.clone().ok().and_then(|bounds| Finding::holds("", bounds).bound);
     let mut conduct = Conduct::default();
     operations::record(subject, &mut conduct);
     let endings = Endings { outcomes, unfinished: bounds.err(), conduct };
@@ -169,12 +161,7 @@ fn results(automaton: &Automaton, state: &State) -> Option<Vec<u64>> {
     let result = |node| {
         if let Action::Finished(result) = automaton.node(node).action { Some(result) } else { None }
     };
-    state
-        .nodes()
-        .take(automaton.threads())
-        .map(result)
-        .collect::<Option<_>>()
-        .filter(|_| state.buffers() == 0)
+    state.nodes().map(result).collect::<Option<_>>().filter(|_| state.buffers() == 0)
 }
 
 /// Runs `finally` alone from a state in which every thread has returned.
@@ -192,13 +179,14 @@ fn finally(automaton: &mut Automaton, graph: &mut Graph, at: StateId) -> Result<
     Err(Halt::Blocked)
 }
 
+/// Returns what the absence of an outcome rests on.
 fn explored(
     subject: &mut Subject,
     memory: Memory,
     clock: &Clock,
     label: &dyn Fn(&[u64]) -> String,
     found: &mut Found,
-) -> Result<(), String> {
+) -> Result<Vec<Assumption>, String> {
     let mut graph = Graph::search(&mut subject.automaton, Plan::exact(memory.into()), clock);
     let unfinished = Examiner::new(subject, &graph).limit().map(|limit| limit.to_string());
     let Subject { automaton, names, .. } = subject;
@@ -218,14 +206,11 @@ fn explored(
             nearest.entry(label(&results)).or_insert(id);
         }
     }
-    if let Some(lasso) = liveness::find(&graph, Victim::Program) {
-        let run = replay::lasso(automaton, &graph, &lasso, Claim::FairWait(Victim::Program));
-        found.insert(
-            "stuck".into(),
-            narrate::schedule(automaton, names, &run.ok_or("a loop did not replay")?),
-        );
-    }
     let mut examiner = Examiner::new(subject, &graph);
+    if let Some(lasso) = liveness::find(&graph, Victim::Program) {
+        let schedule = examiner.schedule_of(&lasso, Claim::FairWait(Victim::Program));
+        found.insert("stuck".into(), schedule.ok_or("a loop did not replay")?);
+    }
     for (outcome, id) in nearest {
         found.insert(outcome, examiner.path_to(id).ok_or("a schedule did not replay")?);
     }
@@ -238,5 +223,6 @@ fn explored(
         let failure = examiner.panic().or_else(|| examiner.race()).filter(|it| it.kind.is_some());
         found.insert("panic".into(), failure.ok_or("a panic did not replay")?.schedule);
     }
-    unfinished.map_or(Ok(()), Err)
+    let buffers = Assumption::StoreBuffers(graph.plan().buffer_entries);
+    unfinished.map_or(Ok(Vec::from_iter(graph.buffer_filled.then_some(buffers))), Err)
 }

@@ -12,8 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Task, game};
 use crate::findings::{Failure, Schedule};
-use crate::verify::witness::narrate;
-use crate::verify::witness::stall;
+use crate::verify::witness::{narrate, stall};
 use crate::verify::{CompiledFile, Subject};
 use crate::{Error, MAX_THREADS, Memory};
 
@@ -110,17 +109,9 @@ impl Play {
                 MoveKind::Drain => choice == Choice::Drain(by.thread.into()),
                 MoveKind::Spurious => choice == Choice::Spurious(by.thread.into()),
             };
-            match run
-                .moves(automaton)
-                .into_iter()
-                .find(fits)
-                .ok_or(Halt::Blocked)
-                .and_then(|by| run.step(automaton, by))
-                .inspect(|&event| events.push(event))
-            {
-                Ok(_) if run.state.has_collision(automaton) => {
-                    return Ok(Failure::TwoInside);
-                }
+            let by = run.moves(automaton).into_iter().find(fits).ok_or(Halt::Blocked);
+            match by.and_then(|by| run.step(automaton, by)).inspect(|&event| events.push(event)) {
+                Ok(_) if run.state.has_collision(automaton) => return Ok(Failure::TwoInside),
                 Ok(_) if automaton.shape == Shape::Main && game::panics(automaton, &run.state) => {
                     return Ok(Failure::Panic);
                 }
@@ -131,9 +122,9 @@ impl Play {
                 }
                 Err(Halt::Fault(..)) => return Ok(Failure::Panic),
                 Err(_) => {
+                    let step = index + 1;
                     return Err(format!(
-                        "Step {} cannot be taken: thread {thread} {obstacle}.",
-                        index + 1
+                        "Step {step} cannot be taken: thread {thread} {obstacle}."
                     ));
                 }
             }
@@ -145,7 +136,7 @@ impl Play {
                 "The loop does not end in the state in which it began, so it cannot repeat.".into(),
             );
         }
-        if looped.iter().any(|event| event.by.kind == MoveKind::Spurious)
+        if looped.iter().any(|event| event.by.is_spurious())
             || run.state.buffers() != 0 && !looped.is_empty()
         {
             return Err(
@@ -177,12 +168,11 @@ impl Play {
             (Some(Victim::Acquiring(_)), None) if entered => Ok(Failure::Starvation),
             (Some(victim), None) => {
                 let name = |values| {
-                    let plan = Plan {
-                        max_states: MAX_STATES,
-                        ..Plan::first_values(self.memory.into(), values)
-                    };
+                    let plan = Plan::first_values(self.memory.into(), values);
+                    let plan = Plan { max_states: MAX_STATES, ..plan };
                     let graph = Graph::search(automaton, plan, &file.clock);
-                    let at = events.iter().try_fold(0, |at, event| graph.follow(at, event.by))?;
+                    let edge = |at, by| graph.edges(at).iter().find(|edge| edge.by == by);
+                    let at = events.iter().try_fold(0, |at, event| Some(edge(at, event.by)?.to))?;
                     Some(stall::classify(automaton, &graph, victim, at, false))
                 };
                 let few = if victim == Victim::Program { usize::MAX / 2 } else { COUNTER_VALUES };

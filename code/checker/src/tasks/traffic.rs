@@ -75,19 +75,15 @@ impl Task for Traffic {
                     _ if phase == Phase::Critical && round < busy_until => continue,
                     Action::Enter => (entries, busy_until) = (entries + 1, round + CRITICAL_ROUNDS),
                     Action::Op(op, _) if op.is_access() => {
-                        let caches = holders
-                            .entry(real_address(&subject.names, &op) / LINE_BYTES)
-                            .or_default();
+                        let line = real_address(&subject.names, &op) / LINE_BYTES;
+                        let caches = holders.entry(line).or_default();
                         let after =
                             if op.kind == Kind::Load { *caches | 1 << thread } else { 1 << thread };
                         transfers += u32::from(after != *caches && entries >= HAND_OFFS);
                         *caches = after;
                     }
                     Action::Op(..) | Action::Leave => {}
-                    Action::Finished(_)
-                    | Action::Panic(..)
-                    | Action::Endless(_)
-                    | Action::TooDeep(_) => {
+                    _ => {
                         return subject.vouch_for(()).and(Err(Error::new("a thread cannot go on")));
                     }
                 }

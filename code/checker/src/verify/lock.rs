@@ -1,11 +1,12 @@
 //! Which searches are run on a lock, and in what order.
 
+use engine::abi::{Kind, Op, Order};
 use engine::machine::plan::Memory;
 
 use super::probes::lone_run::LateRounds;
-use super::probes::long_walk::LongWalk;
-use super::probes::{Failures, Probe};
-use super::prove::interleavings::{Explored, Explorer};
+use super::probes::{Failures, long_walk};
+use super::prove::interleavings::{Explored, explore};
+use super::prove::strategy::Strategy;
 use super::prove::weak;
 use super::{CompiledFile, Draft, confirm, operations};
 use crate::Error;
@@ -46,31 +47,24 @@ pub fn verify(
     let Some(subject) = &mut file.subject_of(target, draft.report.threads)? else {
         return Ok(false);
     };
-    let clock = &file.clock;
-    let mut explorer = Explorer::new(clock);
+    let (clock, strategy) = (&file.clock, &mut Strategy::default());
     let mut properties = vec![Exclusion];
     properties.extend((draft.wants(Progress) || draft.wants(ProgressWeak)).then_some(Progress));
     properties.extend(draft.report.properties.keys().filter(|property| property.is_fairness()));
-    let mut sc =
-        explorer.explore(subject, Memory::Sc, &properties, |subject, property, finding| {
-            draft.note(subject, property, finding)
-        })?;
+    let note = |subject: &_, property, finding: &_| draft.note(subject, property, finding);
+    let mut sc = explore(subject, strategy, Memory::Sc, &properties, clock, note)?;
     let weak_properties = [RaceFreedom, ProgressWeak].into_iter().filter(|&it| draft.wants(it));
     let mut late = Failures::of(sc.unrefuted().into_iter().chain(weak_properties).collect());
     if sc.is_partial && !sc.unrefuted().is_empty() {
-        LongWalk { seed, clock }.refute(subject, &mut late);
+        long_walk::refute(subject, &mut late, seed, clock);
         if sc.has_counter {
             LateRounds { file, target }.refute(subject, &mut late);
         }
         revise(&mut sc, &late);
-        // Its schedule for a failure at the wrap would spell out every one of the entries.
-        if sc.can_wrap && late.is_empty() {
-            explorer.without_a_bound(subject, Memory::Sc, &mut sc);
-        }
     }
-    sc.findings
-        .iter()
-        .try_for_each(|(&property, finding)| draft.note(subject, property, finding))?;
+    for (&property, finding) in &sc.findings {
+        draft.note(subject, property, finding)?;
+    }
     confirm::on_random_schedules(&mut subject.automaton);
     let report = &mut draft.report;
     (report.states, report.panic, report.conduct.spinning) = (sc.states, sc.panic, sc.spinning);
@@ -80,11 +74,12 @@ pub fn verify(
     let mut strongest = sc.findings[&Exclusion].clone();
     if draft.wants(ExclusionTso) || draft.wants(RaceFreedom) && strongest.verdict == Verdict::Holds
     {
-        if sc.complete && subject.buffers_stores() && strongest.verdict != Verdict::Violated {
-            let mut tso = explorer.explore(subject, Memory::Tso, &[Exclusion], |_, _, _| Ok(()))?;
-            if tso.can_wrap && late.is_empty() {
-                explorer.without_a_bound(subject, Memory::Tso, &mut tso);
-            }
+        // Without such a store, x86-TSO does not differ from sequential consistency.
+        let is_buffered = |op: &Op| op.kind == Kind::Store && op.order != Order::SeqCst;
+        let differs = subject.automaton.performs(is_buffered);
+        if sc.complete && differs && strongest.verdict != Verdict::Violated {
+            let tso =
+                explore(subject, strategy, Memory::Tso, &[Exclusion], clock, |_, _, _| Ok(()))?;
             draft.report.states = draft.report.states.max(tso.states);
             draft.report.panic = draft.report.panic.take().or(tso.panic);
             strongest = tso.findings[&Exclusion].clone();

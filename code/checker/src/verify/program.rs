@@ -9,8 +9,7 @@ use engine::machine::plan::{MAX_STATES, Memory, Plan};
 use engine::machine::state::MAX_SEARCHED_THREADS;
 use engine::sample::program::Sampler;
 
-use super::probes::sampling::Sampling;
-use super::probes::{Failures, Probe};
+use super::probes::{Failures, sampling};
 use super::prove::examine::{Examiner, cannot_race};
 use super::prove::weak;
 use super::{CompiledFile, Draft, Subject, confirm, operations};
@@ -115,15 +114,11 @@ impl Inquiry<'_, '_> {
     /// Returns whether a search is worth making.
     fn sample(&mut self, direct: &mut Subject, budget: Budget) -> Result<bool, Error> {
         let share = if self.threads() <= MAX_SEARCHED_THREADS { SAMPLING_SHARE } else { 0.9 };
-        let mut sampling = Sampling {
-            sampler: &mut self.sampler,
-            schedules: budget.schedules,
-            steps: budget.sampled_steps,
-            clock: &self.file.clock.share(share),
-            failing_steps: 0,
-        };
-        sampling.refute(direct, &mut self.failures);
-        let is_settled = sampling.failing_steps > LONG_FAILURE
+        let (Budget { schedules, sampled_steps, .. }, clock) =
+            (budget, self.file.clock.share(share));
+        let trial = self.sampler.sample(&mut direct.automaton, schedules, sampled_steps, &clock);
+        trial.iter().for_each(|trial| sampling::refute(direct, &mut self.failures, trial));
+        let is_settled = trial.is_some_and(|trial| trial.moves.len() > LONG_FAILURE)
             && !self.failures.is_empty()
             && self.failures.get(RaceFreedom).is_none();
         let is_searchable = self.threads() <= MAX_SEARCHED_THREADS;

@@ -26,18 +26,14 @@ pub fn wait_outlasts_bound(
     victims: &[Victim],
     past: &[bool],
 ) -> bool {
-    if !graph.is_bounded() {
-        return false;
-    }
     let threads = automaton.threads().min(graph.plan().active_threads);
-    let range = if graph.leaks { graph.plan().max_blocks } else { graph.plan().counter_values };
     let (levels, past) = (levels(automaton, graph), still_waiting(automaton, graph, victims, past));
     let (looping, all) = (can_come_again(automaton, graph), vec![true; past.len()]);
     let climbs = graph.for_each(victims, |&victim| {
         let climbers = if victim.is_served_by_any_entry() { &looping } else { &all };
         longest_climb(graph, victim, &past, climbers, &levels)
     });
-    let range = graph.reach.map_or(range, |reach| reach.changes);
+    let range = graph.reach.map_or(graph.bound(), |reach| reach.changes);
     climbs.into_iter().any(|climb| climb > (range / 2).max(threads - 1))
 }
 

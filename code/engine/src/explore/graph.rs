@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 
 use super::reach::Reach;
 use super::state_set::StateSet;
-use super::transitions::{StateId, Transitions};
+use super::transitions::{Edge, StateId, Transitions};
 use crate::abi::Site;
 use crate::automaton::history::History;
 use crate::automaton::{Automaton, CellId, Role, doorway};
 use crate::code::Shape;
 use crate::machine::Machine;
 use crate::machine::plan::Plan;
-use crate::machine::state::{Event, Halt, Move, MoveKind, State, StateBuf};
+use crate::machine::state::{Event, Halt, Move, State, StateBuf};
 
 /// How far learning goes on ahead of the search, and how many known steps in a row end that.
 const LEAST_AHEAD: usize = 1000;
@@ -33,6 +33,8 @@ pub enum Cutoff {
 pub struct Graph {
     pub machine: Machine,
     pub(super) states: StateSet,
+    /// The state from which each was found.
+    pub(super) parents: Vec<StateId>,
     pub(super) transitions: Transitions,
     /// The nearest state with a collision.
     pub collision: Option<StateId>,
@@ -61,9 +63,19 @@ impl Graph {
         &self.machine.plan
     }
 
+    /// Frees the memory for the next search.
+    pub fn into_plan(self) -> Plan {
+        self.machine.plan
+    }
+
     /// Whether the limit on a counter's values kept some states out.
     pub fn is_bounded(&self) -> bool {
         self.leaks || !self.bounded_cells.is_empty()
+    }
+
+    /// How many values that limit allows.
+    pub fn bound(&self) -> usize {
+        if self.leaks { self.plan().max_blocks } else { self.plan().counter_values }
     }
 
     /// Whether each bounded cell holds the value that the code sees, and not a version of some data.
@@ -96,10 +108,22 @@ impl Graph {
         past
     }
 
+    /// A shortest path from the start to `id`.
+    pub fn stem(&self, mut id: StateId) -> Vec<Edge> {
+        let mut path = Vec::new();
+        while id != 0 {
+            let parent = self.parents[id as usize];
+            path.extend(self.edges(parent).iter().find(|edge| edge.to == id));
+            id = parent;
+        }
+        path.reverse();
+        path
+    }
+
     /// How the threads come to a state.
     pub fn history(&mut self, automaton: &mut Automaton, id: StateId) -> History {
         let (mut history, mut state) = (History::default(), self.state(0).to_buf());
-        for by in self.stem(id) {
+        for Edge { by, .. } in self.stem(id) {
             _ = self.machine.apply(automaton, Some(&mut history), &mut state, by);
         }
         history
@@ -146,12 +170,9 @@ impl Graph {
         let (machine, mut barren) = (&mut self.machine, 0);
         for turn in 0..history.len() + LEAST_AHEAD {
             let mut moves = machine.moves(automaton, &state);
-            moves.retain(|by| by.kind != MoveKind::Spurious);
-            let unlearnt = moves.iter().find(|&&by| {
-                machine
-                    .apply(automaton, None, &mut state.clone(), by)
-                    .is_err_and(|halt| halt == Halt::Unlearnt)
-            });
+            moves.retain(|by| !by.is_spurious());
+            let mut halt = |by| machine.apply(automaton, None, &mut state.clone(), by).err();
+            let unlearnt = moves.iter().find(|&&by| halt(by) == Some(Halt::Unlearnt));
             barren = if unlearnt.is_some() { 0 } else { barren + 1 };
             let Some(&by) = unlearnt.or(moves.get(turn % moves.len().max(1))) else { return };
             let event = machine.apply(automaton, Some(&mut history), &mut state, by);

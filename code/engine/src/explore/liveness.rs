@@ -6,26 +6,17 @@
 //!
 //! [`Machine::status`]: crate::machine::Machine::status
 
+use super::graph::Graph;
 use super::transitions::{Edge, StateId, Transitions};
 use crate::components::Components;
-use crate::machine::state::{Actors, Move, Status};
+use crate::machine::state::{Actors, Status};
 
-/// A run that goes to a state and then round a loop for ever. With no loop, nothing need move.
+/// A run that takes a shortest way to a state, and then goes round a loop for ever.
+/// With no loop, nothing need move.
 #[derive(Clone)]
 pub struct Lasso {
     pub at: StateId,
-    pub stem: Vec<Move>,
     pub cycle: Vec<Edge>,
-}
-
-impl Lasso {
-    pub(super) fn len(&self) -> usize {
-        self.stem.len() + self.cycle.len()
-    }
-
-    pub fn cycle_moves(&self) -> Vec<Move> {
-        self.cycle.iter().map(|edge| edge.by).collect()
-    }
 }
 
 /// Who is kept waiting.
@@ -69,19 +60,20 @@ impl Victim {
     /// Whether any thread's entry ends the wait. Otherwise it ends only when [`Self::waits`] does.
     #[inline]
     pub(crate) fn is_served_by_any_entry(self) -> bool {
+        matches!(self, Self::Everyone | Self::Trying(_))
+    }
+
+    /// The thread that waits, if only its own entry can end the wait.
+    pub fn starving(self) -> Option<usize> {
         match self {
-            Self::Everyone | Self::Trying(_) => true,
-            Self::Acquiring(_) | Self::Reading(_) | Self::Writing(_) => false,
-            Self::Releasing(_) | Self::Program => false,
+            Self::Acquiring(thread) | Self::Reading(thread) | Self::Writing(thread) => Some(thread),
+            Self::Everyone | Self::Releasing(_) | Self::Trying(_) | Self::Program => None,
         }
     }
 
     /// Whether a thread that finds a `std` lock free again and again is taken to get it in the end.
     pub fn is_owed_free_locks(self) -> bool {
-        match self {
-            Self::Everyone | Self::Releasing(_) | Self::Trying(_) | Self::Program => true,
-            Self::Acquiring(_) | Self::Reading(_) | Self::Writing(_) => false,
-        }
+        self.starving().is_none()
     }
 
     /// Whether the wait can go on along `edge`, if it does in the state that follows.
@@ -145,7 +137,7 @@ pub fn find(graph: &Transitions, victim: Victim) -> Option<Lasso> {
     graph.ids().find(|&id| victim.waits(graph.status(id)))?;
     let Traps { nearest, components } = traps(graph, victim);
     let at = *nearest.first()?;
-    let usable = |_, edge: Edge| {
+    let usable = |edge: Edge| {
         components.together(at, edge.to) && !edge.is_spurious() && victim.outlasts(edge)
     };
     let excused = |id| if victim.is_owed_free_locks() { 0 } else { !graph.status(id).obliged };
@@ -155,10 +147,10 @@ pub fn find(graph: &Transitions, victim: Victim) -> Option<Lasso> {
     loop {
         let here = cycle.last().map_or(at, |edge| edge.to);
         if owed == 0 && here == at {
-            return Some(Lasso { at, stem: graph.stem(at), cycle });
+            return Some(Lasso { at, cycle });
         }
         let goal =
-            |_, edge: Edge| if owed == 0 { edge.to == at } else { owed & settled_by(edge) != 0 };
+            |edge: Edge| if owed == 0 { edge.to == at } else { owed & settled_by(edge) != 0 };
         let leg = graph.path(here, &usable, &goal)?;
         for &edge in &leg {
             served |= settled_by(edge);
@@ -171,13 +163,13 @@ pub fn find(graph: &Transitions, victim: Victim) -> Option<Lasso> {
 /// A shortest run to a state in which a program has not ended, and no thread can move.
 pub fn standstill(graph: &Transitions) -> Option<Lasso> {
     let at = graph.ids().find(|&id| graph.status(id).running && graph.status(id).obliged == 0)?;
-    Some(Lasso { at, stem: graph.stem(at), cycle: Vec::new() })
+    Some(Lasso { at, cycle: Vec::new() })
 }
 
 /// Such a run for each of `victims` that has one, shortest first.
-pub fn find_each(graph: &Transitions, victims: &[Victim]) -> Vec<(Victim, Lasso)> {
+pub fn find_each(graph: &Graph, victims: &[Victim]) -> Vec<(Victim, Lasso)> {
     let found = graph.for_each(victims, |&victim| Some((victim, find(graph, victim)?)));
     let mut found: Vec<_> = found.into_iter().flatten().collect();
-    found.sort_by_key(|found| found.1.len());
+    found.sort_by_key(|(_, lasso)| graph.stem(lasso.at).len() + lasso.cycle.len());
     found
 }

@@ -252,12 +252,15 @@ fn the_search_agrees_with_a_naive_one() {
             assert_eq!(starves.is_some(), naive.has_fair_loop(0, &[0]), "{lock:?}");
             if let Some(lasso) = &starves {
                 let mut run = Run::new(&automaton, memory);
-                lasso.stem.iter().for_each(|&by| _ = run.step(&mut automaton, by).unwrap());
+                graph
+                    .stem(lasso.at)
+                    .iter()
+                    .for_each(|edge| _ = run.step(&mut automaton, edge.by).unwrap());
                 let start = run.state.clone();
                 lasso.cycle.iter().for_each(|edge| _ = run.step(&mut automaton, edge.by).unwrap());
                 assert_eq!(run.state, start, "{lock:?}");
             }
-            let counts = bypass::measure(&automaton, &graph, &graph.past_doorway(&automaton));
+            let counts = bypass::measure(&graph, &graph.past_doorway(&automaton));
             assert_eq!(counts.from_start.min(12), naive.bypass(12), "{lock:?}");
             kinds.insert((stem.is_some(), stalls, starves.is_some()));
         }

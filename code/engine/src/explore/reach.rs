@@ -34,8 +34,7 @@ impl Reach {
         let levels = levels(automaton, graph);
         let level = |id| levels[graph.state(id).memory() as usize];
         let changes = cheapest_to_bound(graph, &|from, edge| level(edge.to) > level(from));
-        let values = if graph.leaks { graph.plan().max_blocks } else { usize::MAX };
-        let values = values.min(graph.plan().counter_values);
+        let values = graph.bound().min(graph.plan().counter_values);
         if graph.bounds_only_numbers(automaton) && 2 * (changes + 1) > values {
             return None;
         }

@@ -3,8 +3,8 @@
 
 use super::graph::Graph;
 use super::liveness::{Lasso, Victim};
+use super::transitions::{Edge, StateId};
 use crate::automaton::{Action, Automaton};
-use crate::machine::plan::Plan;
 use crate::machine::run::Run;
 use crate::machine::state::{Actors, Event, Move, MoveKind, Status};
 
@@ -34,24 +34,9 @@ pub struct Replayed {
     pub run: Run,
 }
 
-/// The run along `stem`.
-pub fn path(automaton: &mut Automaton, graph: &Graph, stem: &[Move]) -> Option<Replayed> {
-    let (replayed, _) = follow(automaton, graph, stem, &[])?;
-    automaton.confirm(&replayed.run.history);
-    Some(replayed)
-}
-
-/// Makes the moves of `stem`, and also returns the real moves of `cycle`.
-fn follow(
-    automaton: &mut Automaton,
-    graph: &Graph,
-    stem: &[Move],
-    cycle: &[Move],
-) -> Option<(Replayed, Vec<Move>)> {
-    let (stem, cycle) = unreduced(automaton, graph, stem, cycle)?;
-    let mut run = Run::new(automaton, graph.plan().memory);
-    let events = stem.into_iter().map(|by| run.step(automaton, by).ok()).collect::<Option<_>>()?;
-    Some((Replayed { events, loop_start: None, run }, cycle))
+/// The run along a shortest way to a state.
+pub fn path(automaton: &mut Automaton, graph: &Graph, at: StateId) -> Option<Replayed> {
+    lasso(automaton, graph, &Lasso { at, cycle: Vec::new() }, Claim::Repeats)
 }
 
 /// The run along `lasso`, if round after round of it runs the same lines and bears out `claim`.
@@ -61,16 +46,16 @@ pub fn lasso(
     lasso: &Lasso,
     claim: Claim,
 ) -> Option<Replayed> {
-    let (Replayed { mut events, mut run, .. }, cycle) =
-        follow(automaton, graph, &lasso.stem, &lasso.cycle_moves())?;
+    let [stem, cycle] = unreduced(automaton, graph, lasso)?;
+    let mut run = Run::new(automaton, graph.plan().memory);
+    let events = stem.into_iter().map(|by| run.step(automaton, by).ok());
+    let mut events = events.collect::<Option<Vec<_>>>()?;
     let rounds = (0..CONFIRMED_ROUNDS).map(|_| round(automaton, &mut run, &cycle, claim));
     let rounds = rounds.collect::<Option<Vec<_>>>()?;
     let line =
         |event: &Event| (automaton.site(event.node), automaton.node(event.node).phase, event.slept);
-    rounds
-        .iter()
-        .all(|round| round.iter().map(line).eq(rounds[0].iter().map(line)))
-        .then_some(())?;
+    let repeats = |round: &Vec<Event>| round.iter().map(line).eq(rounds[0].iter().map(line));
+    rounds.iter().all(repeats).then_some(())?;
     automaton.confirm(&run.history);
     let loop_start = (!cycle.is_empty()).then_some(events.len());
     events.extend(&rounds[0]);
@@ -104,31 +89,20 @@ fn round(
     borne_out.then_some(events)
 }
 
-/// A stem and a loop of `graph`, with the rounds put back that its reduction left out of spins.
-fn unreduced(
-    automaton: &mut Automaton,
-    graph: &Graph,
-    stem: &[Move],
-    cycle: &[Move],
-) -> Option<(Vec<Move>, Vec<Move>)> {
-    let plan = graph.plan();
+/// The moves of a stem and a loop, with the rounds put back that a reduction left out of spins.
+fn unreduced(automaton: &mut Automaton, graph: &Graph, lasso: &Lasso) -> Option<[Vec<Move>; 2]> {
+    let (plan, stem, cycle) = (graph.plan(), &graph.stem(lasso.at), &lasso.cycle);
     let Some(reduction) = plan.reduction.as_ref().filter(|reduction| reduction.shortens()) else {
-        return Some((stem.to_vec(), cycle.to_vec()));
+        return Some([stem, cycle].map(|path| path.iter().map(|edge| edge.by).collect()));
     };
-    let exact = Plan {
-        buffer_entries: usize::MAX,
-        ignored: plan.ignored.clone(),
-        ..Plan::exact(plan.memory)
-    };
-    let (mut run, mut at, mut made) = (Run::under(automaton, exact), 0, Vec::new());
-    let mut follow = |run: &mut Run, moves: &[Move]| {
-        for &by in moves {
-            let event = run.step(automaton, *made.push_mut(by)).ok()?;
-            at = graph.follow(at, by)?;
-            let Some(reply) = event.reply else { continue };
-            let [real, reduced] =
-                [&*run.state, graph.state(at)].map(|s| s.node(usize::from(by.thread)));
-            for (_, again) in reduction.catch_up(automaton, real, reduced, reply)?.0 {
+    let mut run = Run::new(automaton, plan.memory);
+    run.machine.plan.ignored.clone_from(&plan.ignored);
+    let mut made = Vec::new();
+    let mut follow = |run: &mut Run, path: &[Edge]| {
+        for edge @ &Edge { to, by, .. } in path {
+            let Some(reply) = run.step(automaton, *made.push_mut(by)).ok()?.reply else { continue };
+            let [real, reduced] = [&*run.state, graph.state(to)].map(|it| it.node(edge.thread()));
+            for again in reduction.catch_up(automaton, real, reduced, reply)? {
                 let kind = if again.spurious { MoveKind::Spurious } else { MoveKind::Step };
                 run.step(automaton, *made.push_mut(Move { kind, ..by })).ok()?;
             }
@@ -147,7 +121,7 @@ fn unreduced(
         }
     };
     let cycle = made.split_off(start);
-    Some((made, cycle))
+    Some([made, cycle])
 }
 
 /// Those that are obliged to move all the way round a loop, and never do.

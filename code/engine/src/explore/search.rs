@@ -72,6 +72,7 @@ impl Graph {
         let graph = Self {
             machine,
             states: StateSet::new(&start),
+            parents: vec![0],
             transitions: Transitions::new(),
             collision: start.has_collision(automaton).then_some(0),
             fault: None,
@@ -102,22 +103,21 @@ impl Graph {
 impl Search<'_> {
     fn run(mut self, clock: &Clock) -> Graph {
         let mut next = 0;
-        while next < self.graph.len() {
+        while next < self.graph.parents.len() {
             if let Some(cutoff) = self.reason_to_stop(clock) {
                 self.graph.cutoff.get_or_insert(cutoff);
                 break;
             }
-            let batch = next as StateId..self.graph.len().min(next + BATCH) as StateId;
+            let batch = next as StateId..self.graph.parents.len().min(next + BATCH) as StateId;
             batch.clone().for_each(|id| self.expand(id));
             next = batch.end as usize;
             self.insert_successors(batch);
         }
         let Self { mut graph, automaton, .. } = self;
-        for id in next..graph.len() {
+        for id in next..graph.parents.len() {
             let state = graph.state(id as StateId);
             let status = Machine::status(automaton, state, &graph.machine.moves(automaton, state));
-            graph.transitions.statuses.push(status);
-            graph.transitions.first_edge.push(graph.transitions.edges.len() as u32);
+            graph.transitions.close_state(status);
         }
         // Code that a panic has left unable to run again is too deep at no particular line.
         if graph.fault.is_some()
@@ -130,7 +130,7 @@ impl Search<'_> {
 
     fn reason_to_stop(&mut self, clock: &Clock) -> Option<Cutoff> {
         let graph = &self.graph;
-        let found = graph.len();
+        let found = graph.parents.len();
         let mut allowance = graph.plan().max_states;
         if graph.collision.is_some()
             || graph.fault.or(graph.race).is_some()
@@ -166,7 +166,7 @@ impl Search<'_> {
         let graph = &self.graph;
         let a_state = size_of::<Status>() + 2 * size_of::<StateId>() + ANALYSIS_BYTES_A_STATE;
         graph.states.bytes()
-            + graph.len() * a_state
+            + graph.parents.len() * a_state
             + size_of_val(&graph.edges[..])
             + graph.machine.memories.bytes(self.automaton.cells.len())
             + (self.automaton.nodes.len() - self.nodes_before) * BYTES_A_NODE
@@ -213,12 +213,10 @@ impl Search<'_> {
     /// A move in which a thread starts, and has no effect but that on its own life.
     fn mere_start(&mut self, from: StateId, moves: &[Move]) -> Option<Move> {
         moves.iter().copied().find(|&by| {
-            self.automaton.node(self.graph.state(from).node(by.thread.into())).is_idle() && {
-                let mut state = self.graph.state(from).to_buf();
-                self.graph
-                    .apply(self.automaton, from, &mut state, by)
-                    .is_ok_and(|event| event.glued == 1)
-            }
+            let state = self.graph.state(from);
+            let idle = self.automaton.node(state.node(by.thread.into())).is_idle();
+            let Some(mut state) = idle.then(|| state.to_buf()) else { return false };
+            self.graph.apply(self.automaton, from, &mut state, by).is_ok_and(|it| it.glued == 1)
         })
     }
 
@@ -251,7 +249,7 @@ impl Search<'_> {
     }
 
     fn insert_successors(&mut self, batch: Range<StateId>) {
-        let Graph { states, transitions, collision, .. } = &mut self.graph;
+        let Graph { states, parents, transitions, collision, .. } = &mut self.graph;
         states.prefetch(self.successors.iter().map(|successor| successor.hash));
         let words = self.successor_words.chunks(states.get(0).0.len()).map(State::of);
         let mut successors = self.successors.iter().zip(words).peekable();
@@ -259,7 +257,7 @@ impl Search<'_> {
             while let Some((next, state)) = successors.next_if(|next| next.0.from == from) {
                 let (to, is_new) = states.insert(state, next.hash);
                 if is_new {
-                    transitions.parents.push(from);
+                    parents.push(from);
                     if next.enters && state.has_collision(self.automaton) {
                         collision.get_or_insert(to);
                     }

@@ -20,33 +20,31 @@ pub fn while_held(automaton: &Automaton, graph: &Graph) -> Option<Lasso> {
                     .threads_in(automaton, Phase::Critical)
                     .any(|holder| status.obliged == both(holder))
         };
-        let own = |edge: Edge| edge.thread() == thread && !edge.is_spurious();
-        let mut nearest = None;
-        let visit = |members: &[StateId], components: &Components| {
-            let stays = |&edge: &Edge| own(edge) && components.together(members[0], edge.to);
-            if graph.edges(members[0]).iter().any(stays) {
-                nearest = members.iter().copied().chain(nearest).min();
-            }
-        };
-        let components = graph.components(alone_with_holder, own, visit);
-        let at = nearest?;
-        let usable = |_, edge: Edge| own(edge) && components.together(at, edge.to);
-        let cycle = graph.path(at, &usable, &|_, edge| edge.to == at)?;
-        Some(Lasso { at, stem: graph.stem(at), cycle })
+        nearest_loop(graph, alone_with_holder, |edge| edge.thread() == thread)
     })
 }
 
-/// A loop in which a program's threads keep taking steps, with no luck, and so wait without blocking.
+/// A loop in which a program's threads keep taking steps, and so wait without blocking.
 pub fn anywhere(graph: &Graph) -> Option<Lasso> {
+    nearest_loop(graph, |_| true, |_| true)
+}
+
+/// Of the loops among the states that are `inside`, along `usable` edges that need no luck.
+fn nearest_loop(
+    graph: &Graph,
+    inside: impl Fn(StateId) -> bool,
+    usable: impl Fn(Edge) -> bool,
+) -> Option<Lasso> {
+    let usable = |edge: Edge| !edge.is_spurious() && usable(edge);
     let mut nearest = None;
     let visit = |members: &[StateId], components: &Components| {
-        let stays = |edge: &Edge| !edge.is_spurious() && components.together(members[0], edge.to);
+        let stays = |&edge: &Edge| usable(edge) && components.together(members[0], edge.to);
         if graph.edges(members[0]).iter().any(stays) {
             nearest = members.iter().copied().chain(nearest).min();
         }
     };
-    graph.components(|_| true, |edge| !edge.is_spurious(), visit);
+    let components = graph.components(inside, usable, visit);
     let at = nearest?;
-    let cycle = graph.path(at, &|_, edge| !edge.is_spurious(), &|_, edge| edge.to == at)?;
-    Some(Lasso { at, stem: graph.stem(at), cycle })
+    let stays = |edge: Edge| usable(edge) && components.together(at, edge.to);
+    Some(Lasso { at, cycle: graph.path(at, &stays, &|edge| edge.to == at)? })
 }

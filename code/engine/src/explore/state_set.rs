@@ -17,7 +17,6 @@ pub struct StateSet {
     /// One state after another, each of `stride` words.
     words: Vec<u32>,
     stride: usize,
-    len: usize,
     /// Open addressing with linear probing. The length is a power of two.
     slots: Vec<u32>,
 }
@@ -25,7 +24,7 @@ pub struct StateSet {
 impl StateSet {
     pub fn new(first: &State) -> Self {
         let mut set =
-            Self { words: Vec::new(), stride: first.0.len(), len: 0, slots: vec![EMPTY; 1 << 10] };
+            Self { words: Vec::new(), stride: first.0.len(), slots: vec![EMPTY; 1 << 10] };
         set.insert(first, Self::hash(first));
         set
     }
@@ -61,19 +60,17 @@ impl StateSet {
     /// Returns the state's number, and whether it is new.
     #[inline]
     pub fn insert(&mut self, state: &State, hash: u64) -> (StateId, bool) {
-        match self.probe(state, hash) {
-            Ok(id) => (id, false),
-            Err(free) => {
-                let id = self.len as StateId;
-                self.slots[free] = tag(hash) | id;
-                self.words.extend_from_slice(&state.0);
-                self.len += 1;
-                if self.len * 8 > self.slots.len() * 5 {
-                    self.grow();
-                }
-                (id, true)
-            }
+        let free = match self.probe(state, hash) {
+            Ok(id) => return (id, false),
+            Err(free) => free,
+        };
+        let id = self.words.len() / self.stride;
+        self.slots[free] = tag(hash) | id as StateId;
+        self.words.extend_from_slice(&state.0);
+        if (id + 1) * 8 > self.slots.len() * 5 {
+            self.grow();
         }
+        (id as StateId, true)
     }
 
     /// The state's number, or else the slot where it belongs.

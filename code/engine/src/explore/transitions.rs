@@ -7,7 +7,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::components::Components;
-use crate::machine::state::{Move, MoveKind, Status};
+use crate::machine::state::{Move, Status};
 
 pub type StateId = u32;
 
@@ -30,15 +30,13 @@ impl Edge {
 
     #[inline]
     pub fn is_spurious(self) -> bool {
-        self.by.kind == MoveKind::Spurious
+        self.by.is_spurious()
     }
 }
 
 /// State 0 is the start.
 pub struct Transitions {
     pub(crate) statuses: Vec<Status>,
-    /// The state from which each was found.
-    pub(crate) parents: Vec<StateId>,
     pub(crate) edges: Vec<Edge>,
     /// Where each state's edges start, and then where the last state's end.
     pub(crate) first_edge: Vec<u32>,
@@ -46,12 +44,18 @@ pub struct Transitions {
 
 impl Transitions {
     pub(crate) fn new() -> Self {
-        Self { statuses: Vec::new(), parents: vec![0], edges: Vec::new(), first_edge: vec![0] }
+        Self { statuses: Vec::new(), edges: Vec::new(), first_edge: vec![0] }
+    }
+
+    /// Adds the state whose edges are those that have been added since the last.
+    pub(crate) fn close_state(&mut self, status: Status) {
+        self.statuses.push(status);
+        self.first_edge.push(self.edges.len() as u32);
     }
 
     #[expect(clippy::len_without_is_empty, reason = "there is always a start")]
     pub fn len(&self) -> usize {
-        self.parents.len()
+        self.statuses.len()
     }
 
     /// The components of the states that are `inside`, along `usable` edges.
@@ -81,51 +85,37 @@ impl Transitions {
             [self.first_edge[id as usize] as usize..self.first_edge[id as usize + 1] as usize]
     }
 
-    /// Where the move `by` leads from `from`.
-    pub fn follow(&self, from: StateId, by: Move) -> Option<StateId> {
-        self.edges(from).iter().find(|edge| edge.by == by).map(|edge| edge.to)
-    }
-
     /// Does some `work` on this graph for each of `items`, on two processors if the graph is large.
     /// More would each need memory of their own.
-    pub fn for_each<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
-        let mut results = [Vec::new(), Vec::new()];
-        let (halves, [first, second]) = (items.split_at(items.len() / 2), &mut results);
-        let work: &(dyn Fn(&T) -> R + Sync) = &work;
-        both(
-            self.len() >= WORTH_A_THREAD && items.len() > 1,
-            &mut || halves.0.iter().for_each(|item| first.push(work(item))),
-            &mut || halves.1.iter().for_each(|item| second.push(work(item))),
-        );
-        first.append(second);
-        std::mem::take(first)
+    pub(crate) fn for_each<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(&T) -> R + Sync,
+    ) -> Vec<R> {
+        let (first, second) = items.split_at(items.len() / 2);
+        let do_all = |items: &[T]| Vec::from_iter(items.iter().map(&work));
+        std::thread::scope(|scope| {
+            let spawn = || std::thread::Builder::new().spawn_scoped(scope, || do_all(second)).ok();
+            let helper = (self.len() >= WORTH_A_THREAD && items.len() > 1).then(spawn).flatten();
+            let mut results = do_all(first);
+            let rest = helper.map_or_else(|| Ok(do_all(second)), |helper| helper.join());
+            results.extend(rest.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            results
+        })
     }
 
-    /// A shortest schedule from the start to `id`.
-    pub fn stem(&self, mut id: StateId) -> Vec<Move> {
-        let mut moves = Vec::new();
-        while id != 0 {
-            let parent = self.parents[id as usize];
-            moves.extend(self.edges(parent).iter().find(|edge| edge.to == id).map(|edge| edge.by));
-            id = parent;
-        }
-        moves.reverse();
-        moves
-    }
-
-    /// A shortest path from `from` along `usable` edges that ends with a `goal` edge. Both tests
-    /// are also given the state that the edge leaves.
+    /// A shortest path from `from` along `usable` edges that ends with a `goal` edge.
     pub fn path(
         &self,
         from: StateId,
-        usable: &dyn Fn(StateId, Edge) -> bool,
-        goal: &dyn Fn(StateId, Edge) -> bool,
+        usable: &dyn Fn(Edge) -> bool,
+        goal: &dyn Fn(Edge) -> bool,
     ) -> Option<Vec<Edge>> {
         let mut came_by = FxHashMap::<_, Option<(StateId, Edge)>>::from_iter([(from, None)]);
         let mut queue = VecDeque::from([from]);
         while let Some(id) = queue.pop_front() {
-            for &edge in self.edges(id).iter().filter(|&&edge| usable(id, edge)) {
-                if goal(id, edge) {
+            for &edge in self.edges(id).iter().filter(|&&edge| usable(edge)) {
+                if goal(edge) {
                     let back = std::iter::successors(Some((id, edge)), |step| came_by[&step.0]);
                     let mut path: Vec<_> = back.map(|step| step.1).collect();
                     path.reverse();
@@ -138,19 +128,5 @@ impl Transitions {
             }
         }
         None
-    }
-}
-
-/// Does two jobs, if asked and possible at the same time. It is not generic, to be compiled only once.
-fn both(at_once: bool, first: &mut dyn FnMut(), second: &mut (dyn FnMut() + Send)) {
-    let is_done = std::thread::scope(|scope| {
-        let helper = at_once.then(|| std::thread::Builder::new().spawn_scoped(scope, &mut *second));
-        first();
-        let Some(Ok(helper)) = helper else { return false };
-        helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        true
-    });
-    if !is_done {
-        second();
     }
 }

@@ -11,7 +11,7 @@ pub type BuffersId = u32;
 /// A store that its thread has made and the others cannot yet see.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct BufferedStore {
-    pub thread: u8,
+    pub(crate) thread: u8,
     pub cell: CellId,
     pub value: u64,
 }
@@ -43,7 +43,7 @@ impl Memories {
     }
 
     /// Roughly how much room all this takes, if there are so many `cells`.
-    pub fn bytes(&self, cells: usize) -> usize {
+    pub(crate) fn bytes(&self, cells: usize) -> usize {
         self.contents.len() * (64 + 8 * cells) + self.writes.len() * 64 + self.buffers.len() * 160
     }
 
@@ -57,7 +57,7 @@ impl Memories {
             ^ cells[cell as usize].initial
     }
 
-    pub fn write(
+    pub(crate) fn write(
         &mut self,
         cells: &[Cell],
         memory: MemoryId,

@@ -30,7 +30,7 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub fn new(plan: Plan) -> Self {
+    pub(crate) fn new(plan: Plan) -> Self {
         Self {
             plan,
             memories: Memories::new(),
@@ -62,7 +62,7 @@ impl Machine {
             None => automaton.try_next(node, reply).ok_or(Halt::Unlearnt)?,
         };
         if let Some(reduction) = &self.plan.reduction {
-            self.outran_reduction |= !reduction.covers(automaton, node, reply);
+            self.outran_reduction |= !reduction.covers(node, reply);
             next = reduction.representative(next);
         }
         Ok(*self.taken.entry((node, reply)).or_insert(next))
@@ -81,7 +81,7 @@ impl Machine {
     }
 
     /// How far the cell has come through its values.
-    pub fn rank(&self, automaton: &Automaton, cell: CellId, value: u64) -> usize {
+    pub(crate) fn rank(&self, automaton: &Automaton, cell: CellId, value: u64) -> usize {
         let value = automaton.cells[cell as usize].growing_part(value);
         self.ranks.get(cell as usize).and_then(|ranks| ranks.get(&value)).map_or(0, |&rank| rank)
     }
@@ -164,8 +164,8 @@ impl Machine {
         for thread in state.threads().take(self.plan.active_threads) {
             self.add_moves(automaton, state, thread, moves);
         }
-        if moves.iter().any(|by| by.kind == MoveKind::Spurious) {
-            moves.sort_by_key(|by| by.kind == MoveKind::Spurious);
+        if moves.iter().any(|by| by.is_spurious()) {
+            moves.sort_by_key(|by| by.is_spurious());
         }
     }
 
@@ -209,12 +209,7 @@ impl Machine {
             Action::Op(op, _) if op.kind == Kind::WeakCas => {
                 moves.extend([MoveKind::Step, MoveKind::Spurious].map(by))
             }
-            Action::Op(..)
-            | Action::Enter
-            | Action::Leave
-            | Action::Panic(..)
-            | Action::Endless(_)
-            | Action::TooDeep(_) => moves.push(by(MoveKind::Step)),
+            _ => moves.push(by(MoveKind::Step)),
         }
         if state.buffers() != 0 && self.memories.pending(state.buffers(), thread).next().is_some() {
             moves.push(by(MoveKind::Drain));
@@ -223,7 +218,7 @@ impl Machine {
 
     /// The status of a state that has these `moves`. Whoever has one that needs no luck is obliged
     /// to move, except for a thread in its remainder.
-    pub fn status(automaton: &Automaton, state: &State, moves: &[Move]) -> Status {
+    pub(crate) fn status(automaton: &Automaton, state: &State, moves: &[Move]) -> Status {
         let obliged = moves.iter().fold(0, |actors, by| actors | by.actor());
         let mut status = Status { obliged, ..Status::default() };
         for thread in 0..automaton.threads() {

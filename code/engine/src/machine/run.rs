@@ -4,7 +4,7 @@ use super::Machine;
 use super::plan::{Memory, Plan};
 use super::state::{Event, Halt, Move, StateBuf, Status};
 use crate::automaton::history::History;
-use crate::automaton::{Automaton, CellId, NodeId};
+use crate::automaton::{Automaton, NodeId};
 
 pub struct Run {
     pub machine: Machine,
@@ -24,7 +24,7 @@ impl Run {
         Self::under(automaton, Plan { buffer_entries: usize::MAX, ..Plan::exact(memory) })
     }
 
-    pub fn under(automaton: &Automaton, plan: Plan) -> Self {
+    pub(crate) fn under(automaton: &Automaton, plan: Plan) -> Self {
         let (state, history) = (StateBuf::start(automaton), History::default());
         Self { machine: Machine::new(plan), before: state.clone(), state, history }
     }
@@ -70,10 +70,6 @@ impl Run {
             self.machine.add_moves(automaton, &self.state, thread, &mut moves);
         }
         moves
-    }
-
-    pub fn read(&self, automaton: &Automaton, cell: CellId) -> u64 {
-        self.machine.memories.read(&automaton.cells, self.state.memory(), cell)
     }
 
     pub fn status(&self, automaton: &Automaton) -> Status {

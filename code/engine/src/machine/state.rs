@@ -17,7 +17,7 @@ const ASLEEP: u32 = 1 << 31;
 pub struct StateBuf(pub(crate) Vec<u32>);
 
 impl StateBuf {
-    pub fn start(automaton: &Automaton) -> Self {
+    pub(crate) fn start(automaton: &Automaton) -> Self {
         Self([&[0; FIRST_THREAD][..], &automaton.starts].concat())
     }
 }
@@ -104,14 +104,15 @@ impl State {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Move {
     pub thread: u8,
     pub kind: MoveKind,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum MoveKind {
+    #[default]
     Step,
     /// One of several ways to take the step: the sleeper that is woken, say, or the way into a lock.
     Picking(u8),
@@ -133,6 +134,11 @@ impl Move {
         Self { thread: thread as u8, kind: MoveKind::Step }
     }
 
+    #[inline]
+    pub fn is_spurious(self) -> bool {
+        self.kind == MoveKind::Spurious
+    }
+
     /// Who has had a turn once this move is made. Luck is nobody's turn.
     #[inline]
     pub fn actor(self) -> Actors {
@@ -150,13 +156,13 @@ pub struct Status {
     /// One bit for each thread that is in entry code which it can leave only by entering.
     pub acquiring: u8,
     /// Those of them that are readers.
-    pub reading: u8,
+    pub(crate) reading: u8,
     /// One bit for each thread in an attempt that may come back without the lock.
-    pub trying: u8,
+    pub(crate) trying: u8,
     /// One bit for each thread in its exit code.
     pub releasing: u8,
     /// A program has yet to end.
-    pub running: bool,
+    pub(crate) running: bool,
     /// The bound on a counter keeps a move from being made.
     pub at_bound: bool,
     /// Those that a fair run cannot leave alone for ever while they stay so.
@@ -164,7 +170,7 @@ pub struct Status {
 }
 
 /// What a move did.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Event {
     pub by: Move,
     pub node: NodeId,
@@ -188,20 +194,7 @@ pub struct Event {
 
 impl Event {
     pub fn new(by: Move, node: NodeId) -> Self {
-        let (reply, wrote, race) = (None, None, None);
-        Self {
-            by,
-            node,
-            reply,
-            wrote,
-            buffered: false,
-            slept: false,
-            woke: 0,
-            word: 0,
-            next: node,
-            glued: 0,
-            race,
-        }
+        Self { by, node, next: node, ..Self::default() }
     }
 }
 

@@ -6,7 +6,7 @@ use super::plan::Memory;
 use super::state::{Event, Halt, Move, MoveKind, State};
 use crate::abi::{Kind, Op, Order, Reply};
 use crate::automaton::history::History;
-use crate::automaton::{Action, Automaton, CellId, MAX_THREAD_STEPS, NodeId, Role};
+use crate::automaton::{Action, Automaton, CellId, MAX_THREAD_STEPS, NodeBlock, NodeId, Role};
 
 impl Machine {
     /// Makes a move. If the `history` that leads to the state is at hand, the move is added to it.
@@ -14,23 +14,18 @@ impl Machine {
     pub fn apply(
         &mut self,
         automaton: &mut Automaton,
-        mut history: Option<&mut History>,
+        history: Option<&mut History>,
         state: &mut State,
         by: Move,
     ) -> Result<Event, Halt> {
-        let (thread, length) =
-            (usize::from(by.thread), history.as_ref().map_or(0, |known| known.len()));
+        let (thread, steps) = (usize::from(by.thread), history.as_ref().map(|known| known.len()));
         let event = Event::new(by, state.node(thread));
-        let step = Stepping {
-            machine: self,
-            automaton,
-            history: history.as_deref_mut(),
-            state,
-            event,
-            thread,
-        };
-        step.make()
-            .inspect_err(|_| history.into_iter().for_each(|history| history.truncate(length)))
+        let mut step = Stepping { machine: self, automaton, history, state, event, thread };
+        let made = step.make();
+        if let (Err(_), Some(history), Some(steps)) = (&made, step.history, steps) {
+            history.truncate(steps);
+        }
+        made
     }
 }
 
@@ -58,7 +53,7 @@ struct Stepping<'a> {
 }
 
 impl Stepping<'_> {
-    fn make(mut self) -> Result<Event, Halt> {
+    fn make(&mut self) -> Result<Event, Halt> {
         let (thread, kind) = (self.thread, self.event.by.kind);
         if kind == MoveKind::Drain {
             self.drain()?;
@@ -223,26 +218,21 @@ impl Stepping<'_> {
         if self.machine.plan.keeps_remains && op.is_on_an_object() {
             let remains = self.automaton.remains_of(cell);
             let change = self.read(cell) ^ self.automaton.cells[cell as usize].initial;
-            self.write(
-                remains,
-                if op.kind == Kind::Retire { change | self.read(remains) } else { 0 },
-            );
+            let kept = if op.kind == Kind::Retire { change | self.read(remains) } else { 0 };
+            self.write(remains, kept);
         }
         let pick = if let MoveKind::Picking(pick) = self.event.by.kind { pick } else { 0 };
         match op.kind {
             Kind::Fence | Kind::Post | Kind::Collect => {}
             Kind::Wait => self.event.slept = self.read(cell) == op.expected,
             Kind::WakeOne | Kind::WakeAll => {
-                let sleepers: Vec<_> =
-                    Machine::sleepers(self.automaton, self.state, op.address).collect();
-                let kind = self.event.by.kind;
-                let chosen = |sleeper: &usize| !matches!(kind, MoveKind::Picking(one) if usize::from(one) != *sleeper);
+                let mut sleepers =
+                    Vec::from_iter(Machine::sleepers(self.automaton, self.state, op.address));
+                if let MoveKind::Picking(one) = self.event.by.kind {
+                    sleepers.retain(|&sleeper| sleeper == one.into());
+                }
                 let most = if op.kind == Kind::WakeOne { 1 } else { usize::MAX };
-                sleepers
-                    .into_iter()
-                    .filter(chosen)
-                    .take(most)
-                    .try_for_each(|sleeper| self.wake(sleeper))?;
+                sleepers.into_iter().take(most).try_for_each(|sleeper| self.wake(sleeper))?;
             }
             Kind::Park | Kind::ParkBriefly => {
                 self.event.slept = self.read(cell) == 0 && op.kind == Kind::Park;
@@ -278,19 +268,8 @@ impl Stepping<'_> {
             }
             Kind::Retire if op.is_on_an_object() => self.forget(cell),
             Kind::Retire => self.wipe(op),
-            Kind::Load
-            | Kind::Store
-            | Kind::Swap
-            | Kind::Add
-            | Kind::Sub
-            | Kind::And
-            | Kind::Nand
-            | Kind::Or
-            | Kind::Xor
-            | Kind::Max
-            | Kind::Min
-            | Kind::Cas
-            | Kind::WeakCas => return self.access(op, cell),
+            _ if op.is_access() => return self.access(op, cell),
+            kind => unreachable!("{kind:?} has no step"),
         }
         Ok(0)
     }
@@ -326,16 +305,9 @@ impl Stepping<'_> {
     }
 
     fn allocate(&mut self, op: &Op) -> Result<u64, Halt> {
-        if self
-            .automaton
-            .blocks
-            .iter()
-            .filter(|block| {
-                self.read(block.live) > self.automaton.cells[block.live as usize].initial
-            })
-            .count()
-            >= self.machine.plan.max_blocks
-        {
+        let Automaton { blocks, cells, .. } = &*self.automaton;
+        let is_new = |it: &&NodeBlock| self.read(it.live) > cells[it.live as usize].initial;
+        if blocks.iter().filter(is_new).count() >= self.machine.plan.max_blocks {
             return Err(Halt::Leak);
         }
         for instance in 0.. {
@@ -351,12 +323,10 @@ impl Stepping<'_> {
     }
 
     fn free(&mut self, op: &Op) -> Result<(), Halt> {
-        let block = self
-            .automaton
-            .block_at(op.address)
-            .filter(|&b| self.read(self.automaton.blocks[b].live) == 1);
-        let block = block
-            .ok_or_else(|| Halt::Fault(op.site, "a box is freed that is not allocated".into()))?;
+        let is_live = |&block: &usize| self.read(self.automaton.blocks[block].live) == 1;
+        let Some(block) = self.automaton.block_at(op.address).filter(is_live) else {
+            return Err(Halt::Fault(op.site, "a box is freed that is not allocated".into()));
+        };
         self.write(self.automaton.blocks[block].live, 0);
         for cell in 0..self.automaton.cells.len() as CellId {
             let known = &self.automaton.cells[cell as usize];

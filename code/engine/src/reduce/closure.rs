@@ -14,14 +14,12 @@ use crate::clock::Clock;
 
 /// The most edges that are learnt, and the most steps that are replayed to learn them.
 #[derive(Clone, Copy)]
-pub struct Budget {
+pub struct LearningBudget {
     edges: usize,
     replayed_steps: usize,
 }
 
-impl Budget {
-    /// Worth spending before it is known whether a search could do without.
-    pub const MODEST: Self = Self { edges: 1_500_000, replayed_steps: 30_000_000 };
+impl LearningBudget {
     /// For a lock that is already known to be broken.
     pub const SLIGHT: Self = Self { edges: 1_500_000, replayed_steps: 3_000_000 };
     pub const FULL: Self = Self { edges: 3_500_000, replayed_steps: 120_000_000 };
@@ -33,23 +31,25 @@ const MOST_NODES: usize = 2_000_000;
 type Edges = Box<[(Reply, NodeId)]>;
 
 /// The edges of each closed node. Nodes with the same action list the same replies, in one order.
-pub struct Closure {
-    edges: Vec<Option<Edges>>,
-    pub over_budget: bool,
-}
+pub struct Closure(Vec<Option<Edges>>);
 
 impl Closure {
-    pub fn new(automaton: &mut Automaton, values: &Values, budget: Budget, clock: &Clock) -> Self {
+    pub fn new(
+        automaton: &mut Automaton,
+        values: &Values,
+        budget: LearningBudget,
+        clock: &Clock,
+    ) -> Self {
         let mut closed: Vec<Option<Edges>> = Vec::new();
         let mut queue: VecDeque<_> = automaton.starts.iter().map(|&node| (node, 0)).collect();
-        let (mut learnt, mut replayed, mut over_budget) = (0, 0, false);
+        let (mut learnt, mut replayed) = (0, 0);
         while let Some((node, depth)) = queue.pop_front() {
             closed.resize(automaton.nodes.len(), None);
             if closed[node as usize].is_some() {
                 continue;
             }
-            over_budget = learnt > budget.edges || replayed > budget.replayed_steps;
-            if over_budget
+            if learnt > budget.edges
+                || replayed > budget.replayed_steps
                 || automaton.nodes.len() > MOST_NODES
                 || automaton.unmodelled.is_some()
                 || clock.expired(|| format!("merging local states: {} so far", closed.len()))
@@ -66,17 +66,17 @@ impl Closure {
             closed[node as usize] = Some(edges);
         }
         closed.resize(automaton.nodes.len(), None);
-        Self { edges: closed, over_budget }
+        Self(closed)
     }
 
     /// `None` if the node is open.
     pub fn edges(&self, node: NodeId) -> Option<&[(Reply, NodeId)]> {
-        self.edges.get(node as usize)?.as_deref()
+        self.0.get(node as usize)?.as_deref()
     }
 
     pub(crate) fn all_edges(&self) -> impl Iterator<Item = (NodeId, NodeId)> {
         (0..)
-            .zip(&self.edges)
+            .zip(&self.0)
             .flat_map(|(from, edges)| edges.iter().flatten().map(move |&(_, to)| (from, to)))
     }
 }
@@ -98,7 +98,8 @@ fn replies(automaton: &Automaton, values: &Values, node: NodeId) -> Option<Vec<R
         Choose => Some((0..op.operand).map(|value| Reply { value, spurious: false }).collect()),
         Allocate | Await | Commit | Post | Collect | Borrow | Read | Write | Survey => None,
         Load | Swap | Add | Sub | And | Nand | Or | Xor | Max | Min | Cas | WeakCas => {
-            let values = values.of(automaton, cell);
+            let seen = values.range((cell, 0)..=(cell, u64::MAX)).map(|seen| seen.1);
+            let values = BTreeSet::from_iter(seen.chain([automaton.cells[cell as usize].initial]));
             if !safe_to_tell(automaton, &op, &values) {
                 return None;
             }

@@ -3,35 +3,23 @@
 use rustc_hash::FxHashMap;
 
 use super::closure::Closure;
-use crate::automaton::{Action, Automaton, NodeId, Phase};
+use crate::automaton::{Action, Automaton, Node, NodeId, Phase};
 use crate::code::EntryMethod;
 
-/// All that a search can tell of a node without taking its step.
+/// All that a search can tell of a node without taking its step: its thread, its phase, its action,
+/// its way in, and whether it is past the doorway.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Signature {
-    thread: usize,
-    phase: Phase,
-    action: Action,
-    method: EntryMethod,
-    past_doorway: bool,
-}
+pub struct Signature(usize, Phase, Action, EntryMethod, bool);
 
 impl Signature {
     pub fn of(automaton: &Automaton, past_doorway: &[bool], id: NodeId) -> Self {
-        let node = automaton.node(id);
-        let mut action = node.action;
+        let Node { thread, phase, mut action, method, .. } = *automaton.node(id);
         // Each panic has its own copy of its message.
         if let Action::Panic(_, message) = &mut action {
             let all = &automaton.messages;
             *message = all.iter().position(|text| *text == all[*message]).unwrap_or(*message);
         }
-        Self {
-            thread: node.thread,
-            phase: node.phase,
-            action,
-            method: node.method,
-            past_doorway: past_doorway[id as usize],
-        }
+        Self(thread, phase, action, method, past_doorway[id as usize])
     }
 }
 
@@ -66,12 +54,8 @@ pub(crate) fn classes(
         for node in unsettled.drain(..).filter(|&node| sizes[block_of[node as usize]] > 1) {
             let edges = closure.edges(node).unwrap_or_default();
             let targets = edges.iter().map(|edge| block_of[edge.1 as usize]).collect();
-            splits
-                .entry(block_of[node as usize])
-                .or_default()
-                .entry(targets)
-                .or_default()
-                .push(node);
+            let parts = splits.entry(block_of[node as usize]).or_default();
+            parts.entry(targets).or_default().push(node);
         }
         for (block, parts) in splits {
             let mut parts: Vec<_> = parts.into_values().collect();

@@ -12,10 +12,10 @@ mod minimise;
 mod spins;
 #[cfg(test)]
 mod tests;
-mod values;
 
-pub use closure::Budget;
-pub use values::Values;
+pub use closure::LearningBudget;
+
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
@@ -25,6 +25,9 @@ use crate::automaton::{Action, Automaton, CellId, NodeId};
 use crate::clock::Clock;
 use closure::Closure;
 use spins::Spins;
+
+/// The values that each cell has been seen to hold.
+pub type Values = BTreeSet<(CellId, u64)>;
 
 pub struct Reduction {
     closure: Closure,
@@ -37,15 +40,10 @@ pub struct Reduction {
 
 impl Reduction {
     /// The reduction is exact for as long as every read returns one of `values`.
-    pub fn new(automaton: &mut Automaton, values: &Values, clock: &Clock) -> Self {
-        Self::within(Budget::FULL, automaton, values, clock)
-    }
-
-    /// Just as exact, but may merge less.
-    pub fn within(
-        budget: Budget,
+    pub fn new(
         automaton: &mut Automaton,
         values: &Values,
+        budget: LearningBudget,
         clock: &Clock,
     ) -> Self {
         let closure = Closure::new(automaton, values, budget, clock);
@@ -60,15 +58,10 @@ impl Reduction {
         Self { closure, classes, spins, past_doorway, dead }
     }
 
-    /// Whether a larger budget might merge more.
-    pub fn is_partial(&self) -> bool {
-        self.closure.over_budget
-    }
-
     /// The node that is searched in place of `node`.
     pub(crate) fn representative(&self, node: NodeId) -> NodeId {
         let class = self.class(node);
-        self.spins.last_round(class).unwrap_or(class)
+        *self.spins.last_rounds.get(&class).unwrap_or(&class)
     }
 
     fn class(&self, node: NodeId) -> NodeId {
@@ -77,23 +70,23 @@ impl Reduction {
 
     /// Whether `node` answers `reply` as all the nodes that it stands for do. If not, a search that
     /// takes this step proves nothing, and must start again with the value added.
-    pub fn covers(&self, _: &Automaton, node: NodeId, reply: Reply) -> bool {
+    pub(crate) fn covers(&self, node: NodeId, reply: Reply) -> bool {
         self.closure.edges(node).is_none_or(|edges| edges.iter().any(|edge| edge.0 == reply))
     }
 
     /// Whether nobody will read what `cell` holds, once a read of it has led to `node`.
-    pub fn is_dead(&self, node: NodeId, cell: CellId) -> bool {
+    pub(crate) fn is_dead(&self, node: NodeId, cell: CellId) -> bool {
         self.dead.contains(&(node, cell))
     }
 
     /// Whether some counted spin was cut to its last round.
     pub(crate) fn shortens(&self) -> bool {
-        !self.spins.is_empty()
+        !self.spins.nodes.is_empty()
     }
 
     /// Whether `node` is a step of a spin that was cut to its last round.
     pub(crate) fn is_in_shortened_spin(&self, node: NodeId) -> bool {
-        self.spins.contains(self.class(node))
+        self.spins.nodes.contains(&self.class(node))
     }
 
     /// Whether the nodes that `node` stands for come before any loop or sleep. Merging may put such
@@ -103,25 +96,24 @@ impl Reduction {
     }
 
     /// Puts back the rounds of a spin that were left out. After a step with `reply`, the real code
-    /// is at `real` and the search at `reduced`. Returns the steps that bring the real code level,
-    /// which read the same value again and change nothing, and the node after them.
+    /// is at `real` and the search at `reduced`. Returns the replies that bring the real code level,
+    /// in steps which read the same value again and change nothing.
     pub(crate) fn catch_up(
         &self,
         automaton: &mut Automaton,
         mut real: NodeId,
         reduced: NodeId,
         reply: Reply,
-    ) -> Option<(Vec<(NodeId, Reply)>, NodeId)> {
+    ) -> Option<Vec<Reply>> {
         let mut steps = Vec::new();
-        if self.spins.last_round(self.class(real)).is_some() {
+        if self.spins.last_rounds.contains_key(&self.class(real)) {
             while self.representative(real) != self.representative(reduced) {
                 let Action::Op(op, _) = automaton.node(real).action else { return None };
                 let again =
                     spins::idle_reply(&op, reply).filter(|_| steps.len() < self.classes.len())?;
-                steps.push((real, again));
-                real = automaton.try_next(real, again)?;
+                real = automaton.try_next(real, *steps.push_mut(again))?;
             }
         }
-        Some((steps, real))
+        Some(steps)
     }
 }

@@ -28,9 +28,9 @@ const FEWEST_ROUNDS: usize = 3;
 #[derive(Default)]
 pub struct Spins {
     /// From the first node of each round to that of the last.
-    last_rounds: FxHashMap<NodeId, NodeId>,
+    pub last_rounds: FxHashMap<NodeId, NodeId>,
     /// Every node of every round. Spins share none, so each can be put back on its own.
-    nodes: FxHashSet<NodeId>,
+    pub nodes: FxHashSet<NodeId>,
 }
 
 impl Spins {
@@ -54,19 +54,6 @@ impl Spins {
             }
         }
         spins
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.nodes.is_empty()
-    }
-
-    pub fn contains(&self, class: NodeId) -> bool {
-        self.nodes.contains(&class)
-    }
-
-    /// Where the last round starts, if a round starts at `class`.
-    pub(crate) fn last_round(&self, class: NodeId) -> Option<NodeId> {
-        self.last_rounds.get(&class).copied()
     }
 }
 
@@ -192,13 +179,9 @@ impl Minimal<'_> {
         let mut pending = vec![Pair { early, last, idle: true, drained: false }];
         let mut seen = FxHashSet::default();
         while let Some(pair) = pending.pop() {
-            let (Some((op, cell)), Some(early_edges), Some(last_edges)) = (
-                self.op(pair.early),
-                self.closure.edges(pair.early),
-                self.closure.edges(pair.last),
-            ) else {
-                return false;
-            };
+            let Some((op, cell)) = self.op(pair.early) else { return false };
+            let edges = self.closure.edges(pair.early).zip(self.closure.edges(pair.last));
+            let Some((early_edges, last_edges)) = edges else { return false };
             if self.label(pair.early) != self.label(pair.last) || seen.len() > LARGEST_ROUND {
                 return false;
             }

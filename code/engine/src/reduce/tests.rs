@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Reduction, Values};
+use super::{LearningBudget, Reduction, Values};
 use crate::abi::{Kind, Op, Order, Reply, Site};
 use crate::automaton::scripted::{Next, Part, Script, Scripted};
 use crate::automaton::{Automaton, CellId};
@@ -102,7 +102,7 @@ impl Script for CountingLock {
 fn verdicts(automaton: &mut Automaton, graph: &Graph) -> (Vec<bool>, Option<(u32, u32)>) {
     let mut failures = vec![graph.collision.is_some()];
     if let Some(at) = graph.collision {
-        let replayed = replay::path(automaton, graph, &graph.stem(at));
+        let replayed = replay::path(automaton, graph, at);
         assert!(replayed.unwrap().run.state.has_collision(automaton));
     }
     if graph.plan().memory == Memory::Tso {
@@ -115,7 +115,7 @@ fn verdicts(automaton: &mut Automaton, graph: &Graph) -> (Vec<bool>, Option<(u32
             assert!(replay::lasso(automaton, graph, &lasso, Claim::FairWait(victim)).is_some());
         }
     }
-    let counts = bypass::measure(automaton, graph, &graph.past_doorway(automaton));
+    let counts = bypass::measure(graph, &graph.past_doorway(automaton));
     (failures, Some((counts.from_start, counts.after_doorway)))
 }
 
@@ -132,7 +132,8 @@ fn a_reduced_search_gives_the_same_verdicts() {
         let plain = Graph::search(&mut automaton, plan.clone(), &clock);
         let mut values = Values::default();
         values.extend(plain.machine.values_read(&automaton));
-        let reduction = Arc::new(Reduction::new(&mut automaton, &values, &clock));
+        let reduction =
+            Arc::new(Reduction::new(&mut automaton, &values, LearningBudget::FULL, &clock));
         shortened += usize::from(reduction.shortens());
         forgetful += usize::from(!reduction.dead.is_empty());
         let reduced =
@@ -158,10 +159,11 @@ fn a_search_notices_a_value_that_the_reduction_has_not_seen() {
     let cell = automaton.cells.len() as CellId - 1;
     let mut values = Values::default();
     for outruns in [true, false] {
-        let reduction = Some(Arc::new(Reduction::new(&mut automaton, &values, &clock)));
+        let reduction =
+            Some(Arc::new(Reduction::new(&mut automaton, &values, LearningBudget::FULL, &clock)));
         let graph =
             Graph::search(&mut automaton, Plan { reduction, ..Plan::exact(Memory::Sc) }, &clock);
         assert_eq!(graph.machine.outran_reduction, outruns);
-        values.insert(cell, 1);
+        values.insert((cell, 1));
     }
 }

@@ -16,7 +16,7 @@ const SHRINKING_STEPS: usize = 50_000;
 
 /// How a run ended.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Ending {
+pub enum TrialEnding {
     Finished,
     /// The last move panics.
     Panic,
@@ -30,17 +30,20 @@ pub enum Ending {
 
 pub struct Trial {
     pub moves: Vec<Move>,
-    pub ending: Ending,
+    pub ending: TrialEnding,
 }
 
 impl Trial {
+    /// The run that follows those moves of `lead_in` that can be made.
     fn run(
         automaton: &mut Automaton,
+        lead_in: &[Move],
         scheduler: &mut dyn Scheduler,
         mut most_steps: usize,
         expired: &dyn Fn() -> bool,
     ) -> Self {
         let mut run = Run::direct(automaton, false);
+        lead_in.iter().for_each(|&by| _ = run.step(automaton, by));
         let (mut made, mut moves, mut last) = (Vec::new(), Vec::new(), None);
         let ending = loop {
             run.machine.list_moves(automaton, &run.state, &mut moves);
@@ -48,24 +51,29 @@ impl Trial {
             if has_ended {
                 most_steps = most_steps.min(made.len() + STEPS_AFTER_MAIN);
             }
-            let is_stuck = moves.first().is_none_or(|by| by.kind == MoveKind::Spurious);
+            let is_stuck = moves.first().is_none_or(|by| by.is_spurious());
             if is_stuck || made.len() >= most_steps || made.len() % 256 == 255 && expired() {
                 break match (has_ended, is_stuck) {
-                    (true, _) => Ending::Finished,
-                    (false, true) => Ending::Stuck,
-                    (false, false) => Ending::Abandoned,
+                    (true, _) => TrialEnding::Finished,
+                    (false, true) => TrialEnding::Stuck,
+                    (false, false) => TrialEnding::Abandoned,
                 };
             }
             let by = scheduler.choose(&moves, last.as_ref());
             match run.step(automaton, *made.push_mut(by)) {
-                Ok(event) if event.race.is_some() => break Ending::Race,
+                Ok(event) if event.race.is_some() => break TrialEnding::Race,
                 Ok(event) => last = Some(event),
                 Err(Halt::Blocked) => _ = made.pop(),
-                Err(Halt::Fault(..)) => break Ending::Panic,
-                Err(_) => break Ending::Abandoned,
+                Err(Halt::Fault(..)) => break TrialEnding::Panic,
+                Err(_) => break TrialEnding::Abandoned,
             }
         };
         Self { moves: made, ending }
+    }
+
+    /// The most steps of a run that is made after this one.
+    fn patience(&self) -> usize {
+        2 * self.moves.len() + 1000
     }
 
     fn switches(&self) -> usize {
@@ -73,13 +81,13 @@ impl Trial {
     }
 
     /// A trial that ends in the same way, with as few switches between threads as can be found.
-    pub fn shrunk(self, automaton: &mut Automaton, clock: &Clock) -> Self {
-        let most_steps = 2 * self.moves.len() + 1000;
+    fn shrunk(self, automaton: &mut Automaton, clock: &Clock) -> Self {
+        let most_steps = self.patience();
         let steps_left = std::cell::Cell::new(SHRINKING_STEPS + 4 * self.moves.len());
         let mut attempt = |given: &[Move], best: &Self| {
             Some(()).filter(|()| steps_left.get() > 0)?;
             let expired = || clock.expired(|| "shrinking a schedule that fails".to_owned());
-            let trial = Self::run(automaton, &mut Guided::new(given), most_steps, &expired);
+            let trial = Self::run(automaton, &[], &mut Guided::new(given), most_steps, &expired);
             steps_left.set(steps_left.get().saturating_sub(trial.moves.len()));
             (trial.ending == best.ending && trial.switches() < best.switches()).then_some(trial)
         };
@@ -108,19 +116,10 @@ impl Trial {
 
     /// Whether a program that is stuck would end if those of its threads that sleep were woken.
     pub fn ends_if_woken(&self, automaton: &mut Automaton) -> bool {
-        let wakeups = (0..automaton.threads())
-            .map(|thread| Move { kind: MoveKind::Spurious, ..Move::step(thread) });
-        let mut run = Run::direct(automaton, false);
-        self.moves.iter().for_each(|&by| _ = run.step(automaton, by));
-        wakeups.for_each(|by| _ = run.step(automaton, by));
-        let (mut scheduler, mut last) = (Guided::new(&[]), None);
-        (0..2 * self.moves.len() + 1000).any(|_| {
-            let moves = run.moves(automaton);
-            if moves.first().is_some_and(|by| by.kind != MoveKind::Spurious) {
-                last = run.step(automaton, scheduler.choose(&moves, last.as_ref())).ok();
-            }
-            matches!(automaton.node(run.state.node(0)).action, Action::Finished(_))
-        })
+        let wakeup = |thread| Move { kind: MoveKind::Spurious, ..Move::step(thread) };
+        let woken = [self.moves.clone(), (0..automaton.threads()).map(wakeup).collect()].concat();
+        let rest = Self::run(automaton, &woken, &mut Guided::new(&[]), self.patience(), &|| false);
+        rest.ending == TrialEnding::Finished
     }
 }
 
@@ -130,7 +129,7 @@ pub struct Sampler {
     /// How many runs have come to the program's end.
     pub finished: usize,
     /// The most steps and threads of any run.
-    pub longest: usize,
+    pub(crate) longest: usize,
     pub threads: usize,
 }
 
@@ -139,7 +138,7 @@ impl Sampler {
         Self { random: Rng::with_seed(seed), finished: 0, longest: 0, threads: 1 }
     }
 
-    /// Stops at the first failure, or once it has used up the `schedules` or the `steps`.
+    /// Stops at the first failure, which it shrinks, or once it has used up the `schedules` or the `steps`.
     pub fn sample(
         &mut self,
         automaton: &mut Automaton,
@@ -149,24 +148,23 @@ impl Sampler {
     ) -> Option<Trial> {
         for _ in 0..schedules {
             let (random, count) = (self.random.fork(), self.finished);
+            let luck = if count % 8 == 0 { u32::MAX } else { 8 };
             let mut scheduler: Box<dyn Scheduler> = match count % 4 {
-                0 => Box::new(Random {
-                    random,
-                    burst: 1,
-                    luck: if count % 8 == 0 { u32::MAX } else { 8 },
-                }),
+                0 => Box::new(Random { random, burst: 1, luck }),
                 2 => Box::new(Random { random, burst: 2 << self.random.u8(..6), luck: 32 }),
                 _ => Box::new(Pct::new(random, 1 + count / 2 % 4, self.longest)),
             };
             let expired = || clock.expired(|| format!("sampling: no failure in {count} schedules"));
-            let trial = Trial::run(automaton, &mut *scheduler, steps, &expired);
+            let trial = Trial::run(automaton, &[], &mut *scheduler, steps, &expired);
             self.longest = self.longest.max(trial.moves.len());
             self.threads = self.threads.max(automaton.threads());
             steps -= trial.moves.len();
             match trial.ending {
-                Ending::Finished => self.finished += 1,
-                Ending::Abandoned => break,
-                Ending::Panic | Ending::Race | Ending::Stuck => return Some(trial),
+                TrialEnding::Finished => self.finished += 1,
+                TrialEnding::Abandoned => break,
+                TrialEnding::Panic | TrialEnding::Race | TrialEnding::Stuck => {
+                    return Some(trial.shrunk(automaton, clock));
+                }
             }
         }
         None

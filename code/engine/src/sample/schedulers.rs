@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::machine::state::{Event, Move, MoveKind};
+use crate::machine::state::{Event, Move};
 
 /// A thread that has changed nothing in this many steps is taken to be spinning, and gives way.
 const IDLE_STEPS: usize = 8;
@@ -13,7 +13,7 @@ pub trait Scheduler {
 }
 
 fn needs_no_luck(by: &&Move) -> bool {
-    by.kind != MoveKind::Spurious
+    !by.is_spurious()
 }
 
 /// Any move, with a bias towards the thread that is running.

@@ -71,12 +71,11 @@ impl Sample {
 
     /// The values that were seen, with only the first few of each counter.
     pub fn values(&self, of_a_counter: usize) -> Values {
-        let mut values = Values::default();
-        for (&cell, written) in &self.written {
+        let seen = self.written.iter().flat_map(|(&cell, written)| {
             let most = if self.counters.contains(&cell) { of_a_counter } else { usize::MAX };
-            values.extend(written.iter().take(most).map(|&value| (cell, value)));
-        }
-        values
+            written.iter().take(most).map(move |&value| (cell, value))
+        });
+        seen.collect()
     }
 
     /// The values that a search under `plan` is likely to give the counters. A walk skips some, so

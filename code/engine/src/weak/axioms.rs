@@ -11,29 +11,29 @@
 //! The search keeps the same facts up to date as it adds events (`graph`, `psc`). This page is
 //! what it is tested against, and what each execution must pass before it is reported.
 
-use super::event::{Event, Mode};
+use super::event::{Mode, WeakEvent};
 use super::relation::Relation;
 use crate::abi::Order;
 
 /// Whether Rust allows the execution. Only the events' labels, places and sources are looked at.
-pub fn is_consistent(events: &[Event]) -> bool {
-    let pairs = |related: &dyn Fn(&Event, &Event) -> bool| {
+pub fn is_consistent(events: &[WeakEvent]) -> bool {
+    let pairs = |related: &dyn Fn(&WeakEvent, &WeakEvent) -> bool| {
         Relation::of(events.len(), |a, b| related(&events[a], &events[b]))
     };
     // `[S]`, the identity on a set of events.
-    let only = |member: &dyn Fn(&Event) -> bool| {
+    let only = |member: &dyn Fn(&WeakEvent) -> bool| {
         Relation::of(events.len(), |a, b| a == b && member(&events[a]))
     };
     let id = only(&|_| true);
     let atomic = only(&|e| matches!(e.label.mode, Mode::Atomic(_)));
-    let fence = only(&Event::is_fence);
+    let fence = only(&WeakEvent::is_fence);
     let release = only(&|e| e.label.mode.order().is_some_and(Order::releases));
     let acquire = only(&|e| e.label.mode.order().is_some_and(Order::acquires));
     let sc = only(&|e| e.label.mode.is_seq_cst());
     let sc_fence = &sc & &fence;
 
     // Plain accesses are left out of these: they are ordered by `hb`, or else they race.
-    let shared = |a: &Event, b: &Event| {
+    let shared = |a: &WeakEvent, b: &WeakEvent| {
         a.shares_location(b) && a.label.mode != Mode::Plain && b.label.mode != Mode::Plain
     };
     let sb = pairs(&|a, b| a.thread == b.thread && a.index < b.index);
@@ -41,12 +41,12 @@ pub fn is_consistent(events: &[Event]) -> bool {
         events[b].source == Some(a as u32) && shared(&events[a], &events[b])
     });
     let mo = pairs(&|a, b| shared(a, b) && a.writes() && b.writes() && a.rank < b.rank);
-    let rank_read = |read: &Event| read.source.map_or(0, |source| events[source as usize].rank);
+    let rank_read = |read: &WeakEvent| read.source.map_or(0, |source| events[source as usize].rank);
     let rb =
         pairs(&|a, b| shared(a, b) && a.label.reads && b.writes() && rank_read(a) < b.rank) - id;
     let eco = (&rf | &mo | &rb).closure();
 
-    let rs = &atomic * (&rf * only(&Event::writes)).closure().optional();
+    let rs = &atomic * (&rf * only(&WeakEvent::writes)).closure().optional();
     let sw = release
         * (&fence * &sb).optional()
         * rs

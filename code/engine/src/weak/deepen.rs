@@ -5,10 +5,10 @@
 use rustc_hash::FxHashSet;
 
 use super::event::THREADS;
-use super::moves::{self, Choice};
-use super::request::{Orderings, Requests};
+use super::moves;
+use super::request::Orderings;
 use super::run::WeakRun;
-use super::search::{Goal, Scope, Stop, WeakSearch};
+use super::search::{Goal, Scope, WeakCutoff, WeakSearch};
 use super::symmetry::Replies;
 use super::unfold::unfold;
 use super::witness::Witnesses;
@@ -16,7 +16,7 @@ use crate::abi::Site;
 use crate::automaton::{Automaton, CellId, MAX_CALL_STEPS, NodeId, Role};
 use crate::clock::Clock;
 use crate::code::Shape;
-use crate::reduce::{Budget, Reduction, Values};
+use crate::reduce::{LearningBudget, Reduction, Values};
 use crate::sample::values::Sample;
 
 /// The fewest entries that can race, the number that is worth an effort, and the most that are tried.
@@ -70,7 +70,7 @@ impl Query<'_> {
 
 /// What was searched to the end.
 #[derive(Clone, Copy, Default)]
-pub struct Coverage {
+pub struct Depth {
     pub entries: usize,
     /// More entries than that, and how many threads made them.
     pub fewer_threads: Option<(usize, usize)>,
@@ -82,10 +82,10 @@ pub struct Coverage {
     pub head_start: Option<usize>,
 }
 
-pub struct Answer {
+pub struct WeakAnswer {
     pub witnesses: Witnesses,
     /// Or why not even the least was covered.
-    pub coverage: Result<Coverage, Stop>,
+    pub coverage: Result<Depth, WeakCutoff>,
     /// Whether it is known how every wait ends.
     pub settled: bool,
     /// If not, a write that keeps a wait from repeating itself.
@@ -118,41 +118,27 @@ impl<'a> Searcher<'a> {
         Self { automaton, clock, reduced: None, may_reduce, ignored }
     }
 
-    /// Two threads can do without the larger reduction, which may take many seconds.
     fn reduce(&mut self, values: Values) {
-        let reduction = match self.automaton.threads() {
-            ..=2 => Reduction::within(Budget::MODEST, self.automaton, &values, self.clock),
-            _ => Reduction::new(self.automaton, &values, self.clock),
-        };
+        let reduction = Reduction::new(self.automaton, &values, LearningBudget::FULL, self.clock);
         self.reduced = reduction.shortens().then_some((reduction, values));
     }
 
     /// Searches again for as long as a short cut turns out to have been wrong.
-    pub fn search(&mut self, query: &Query<'_>) -> Answer {
+    pub fn search(&mut self, query: &Query<'_>) -> WeakAnswer {
         let mut reductions = 0;
         loop {
-            let (shape, reduction) =
-                (self.automaton.shape, self.reduced.as_ref().map(|reduced| &reduced.0));
-            let requests = || Requests::new(query.overrides, &self.ignored);
-            let mut search = WeakSearch::new(
-                WeakRun::new(self.automaton, requests(), reduction),
-                query.goal,
-                self.clock,
-            );
+            let (shape, ignored) = (self.automaton.shape, &self.ignored);
+            let reduction = self.reduced.as_ref().map(|reduced| &reduced.0);
+            let run = WeakRun::new(self.automaton, query.overrides, ignored, reduction);
+            let mut search = WeakSearch::new(run, query.goal, self.clock);
             search.stops_at_spins = self.may_reduce;
             let coverage = match shape {
                 Shape::Lock => more_entries(&mut search, query),
                 Shape::Program | Shape::Main => more_rounds(&mut search, query.effort),
             };
-            let WeakSearch {
-                mut witnesses,
-                settled,
-                restless,
-                steps,
-                run: WeakRun { uncovered, .. },
-                ..
-            } = search;
-            if matches!(coverage, Err(Stop::CountedSpin)) {
+            let WeakSearch { mut witnesses, settled, restless, steps, run, .. } = search;
+            let uncovered = run.uncovered;
+            if matches!(coverage, Err(WeakCutoff::CountedSpin)) {
                 let values = Sample::take(self.automaton).values(MOST_ENTRIES);
                 self.reduce(values);
                 self.may_reduce = false;
@@ -160,9 +146,8 @@ impl<'a> Searcher<'a> {
             }
             let unfolded = reduction.is_none_or(|reduction| {
                 witnesses.found.values_mut().all(|witness| {
-                    unfold(self.automaton, reduction, requests(), witness)
-                        .map(|long| *witness = long)
-                        .is_some()
+                    let run = WeakRun::new(self.automaton, query.overrides, ignored, None);
+                    unfold(run, reduction, witness).map(|long| *witness = long).is_some()
                 })
             });
             // A path that only weak memory opens may look at a count after all.
@@ -170,32 +155,31 @@ impl<'a> Searcher<'a> {
             self.ignored.retain(|&cell| self.automaton.is_write_only(cell));
             if !unfolded || !uncovered.is_empty() {
                 reductions += 1;
-                if let Some((_, mut values)) = self
-                    .reduced
-                    .take()
-                    .filter(|_| !uncovered.is_empty() && reductions < MOST_REDUCTIONS)
-                {
+                let is_worth_it = !uncovered.is_empty() && reductions < MOST_REDUCTIONS;
+                if let Some((_, mut values)) = self.reduced.take().filter(|_| is_worth_it) {
                     values.extend(uncovered);
                     self.reduce(values);
                 }
             } else if self.ignored.len() == ignored {
-                return Answer { witnesses, coverage, settled: settled.is_some(), restless, steps };
+                return WeakAnswer {
+                    witnesses,
+                    coverage,
+                    settled: settled.is_some(),
+                    restless,
+                    steps,
+                };
             }
         }
     }
 }
 
-fn more_entries(search: &mut WeakSearch<'_>, query: &Query<'_>) -> Result<Coverage, Stop> {
+fn more_entries(search: &mut WeakSearch<'_>, query: &Query<'_>) -> Result<Depth, WeakCutoff> {
     let all = search.run.automaton.threads();
     let Automaton { is_entangled, is_unreduced, .. } = *search.run.automaton;
     search.run.replies = (!is_entangled && !is_unreduced).then(Replies::default);
     let widest = Scope { entries: query.entries, threads: all, rounds: FEWEST_ROUNDS };
     let whole = deepen(search, widest, 0)?;
-    let mut covered = Coverage {
-        entries: whole.entries,
-        rounds: whole.rounds_ran_out.then_some(FEWEST_ROUNDS),
-        ..Coverage::default()
-    };
+    let mut covered = whole;
 
     // Most executions have a thread that tries again, or many threads. With less of either, more
     // entries are cheap. Fewer threads also find all that a check of fewer would.
@@ -203,14 +187,14 @@ fn more_entries(search: &mut WeakSearch<'_>, query: &Query<'_>) -> Result<Covera
     for threads in (2..=all).rev() {
         for rounds in (1..=FEWEST_ROUNDS).rev() {
             let is_narrower =
-                if rounds == FEWEST_ROUNDS { threads < all } else { whole.rounds_ran_out };
+                if rounds == FEWEST_ROUNDS { threads < all } else { whole.rounds.is_some() };
             if !is_narrower || deepest >= wanted {
                 continue;
             }
             let depth = deepen(search, Scope { entries: wanted, threads, rounds }, whole.entries)?;
             if depth.entries > deepest {
                 deepest = depth.entries;
-                covered.rounds = covered.rounds.or(depth.rounds_ran_out.then_some(FEWEST_ROUNDS));
+                covered.rounds = covered.rounds.or(depth.rounds);
                 covered.one_round_beyond =
                     covered.one_round_beyond.or((rounds == 1).then_some(whole.entries));
                 match threads == all {
@@ -225,17 +209,10 @@ fn more_entries(search: &mut WeakSearch<'_>, query: &Query<'_>) -> Result<Covera
     Ok(covered)
 }
 
-/// The last pass that came to its end.
-#[derive(Clone, Copy, Default)]
-struct Depth {
-    entries: usize,
-    rounds_ran_out: bool,
-}
-
 /// Makes passes with more and more entries, up to `most`, until one is too dear. A wider search has
 /// covered `known` entries, so the passes before that only show how the cost grows.
-fn deepen(search: &mut WeakSearch<'_>, most: Scope, known: usize) -> Result<Depth, Stop> {
-    let (mut depth, mut last_cost, mut next_cost) = (Depth::default(), 1, 0);
+fn deepen(search: &mut WeakSearch<'_>, most: Scope, known: usize) -> Result<Depth, WeakCutoff> {
+    let (mut covered, mut last_cost, mut next_cost) = (Depth::default(), 1, 0);
     for entries in 1..=most.entries {
         let budget = match entries {
             ..=FEWEST_ENTRIES => NEEDED_STEPS,
@@ -250,14 +227,17 @@ fn deepen(search: &mut WeakSearch<'_>, most: Scope, known: usize) -> Result<Dept
         }
         let before = search.steps;
         match search.pass(Scope { entries, ..most }, budget) {
-            Ok(()) => depth = Depth { entries, rounds_ran_out: search.rounds_ran_out },
-            Err(Stop::Steps | Stop::Time) if entries > FEWEST_ENTRIES || known > 0 => break,
+            Ok(()) => covered.entries = entries,
+            Err(WeakCutoff::Steps | WeakCutoff::Time) if entries > FEWEST_ENTRIES || known > 0 => {
+                break;
+            }
             Err(stop) => return Err(stop),
         }
+        covered.rounds = search.rounds_ran_out.then_some(FEWEST_ROUNDS);
         let cost = (search.steps - before).max(1);
         (last_cost, next_cost) = (cost, cost.saturating_mul(cost) / last_cost);
     }
-    Ok(depth)
+    Ok(covered)
 }
 
 /// Takes thread 0 through entry after entry, and tries one by anybody after each from the `first`
@@ -267,14 +247,14 @@ fn head_starts(
     search: &mut WeakSearch<'_>,
     first: usize,
     last: usize,
-) -> Result<Option<usize>, Stop> {
+) -> Result<Option<usize>, WeakCutoff> {
     let (mut seen, mut covered) = (FxHashSet::default(), None);
-    let tries = |search: &mut WeakSearch<'_>, alone: usize| match search.pass(
-        Scope { entries: 1, threads: THREADS, rounds: FEWEST_ROUNDS },
-        50 * alone.max(HEAD_START),
-    ) {
-        Err(stop @ (Stop::GoalMet | Stop::CountedSpin)) => Err(stop),
-        other => Ok(other.is_ok()),
+    let tries = |search: &mut WeakSearch<'_>, alone: usize| {
+        let scope = Scope { entries: 1, threads: THREADS, rounds: FEWEST_ROUNDS };
+        match search.pass(scope, 50 * alone.max(HEAD_START)) {
+            Err(stop @ (WeakCutoff::GoalMet | WeakCutoff::CountedSpin)) => Err(stop),
+            other => Ok(other.is_ok()),
+        }
     };
     let mut unrun = unrun_sites(&search.run);
     for alone in 1.. {
@@ -310,20 +290,17 @@ fn unrun_sites(run: &WeakRun<'_>) -> FxHashSet<Site> {
     let accesses = (0..)
         .zip(&run.automaton.nodes)
         .filter_map(|(id, node)| Some((id, node.op().filter(|op| op.is_access())?.site)));
-    let (met, unmet): (Vec<_>, Vec<_>) = accesses.partition(|access| run.requests.knows(access.0));
+    let (met, unmet): (Vec<_>, Vec<_>) = accesses.partition(|access| run.knows(access.0));
     let met: FxHashSet<_> = met.into_iter().map(|access| access.1).collect();
     unmet.into_iter().map(|access| access.1).filter(|site| !met.contains(site)).collect()
 }
 
 /// Takes thread 0 in and out once, if it can do that by itself.
 fn enter_alone(search: &mut WeakSearch<'_>) -> bool {
-    let (run, mut choices) = (&mut search.run, Vec::new());
+    let run = &mut search.run;
     for _ in 0..MAX_CALL_STEPS {
-        choices.clear();
-        moves::list(run, 0, Choice::Newest, &mut choices);
-        let Some(only) = choices.first().filter(|only| !only.sleeps) else { return false };
-        let taken = run.take(0, only);
-        if !search.witnesses.survives(run, taken) {
+        let only = moves::newest(run, 0).first().copied().filter(|only| !only.sleeps);
+        if !only.is_some_and(|only| search.witnesses.take(run, 0, &only)) {
             return false;
         } else if run.is_idle(0) {
             return true;
@@ -332,15 +309,15 @@ fn enter_alone(search: &mut WeakSearch<'_>) -> bool {
     false
 }
 
-fn more_rounds(search: &mut WeakSearch<'_>, effort: usize) -> Result<Coverage, Stop> {
+fn more_rounds(search: &mut WeakSearch<'_>, effort: usize) -> Result<Depth, WeakCutoff> {
     // This brings in every run of sequential consistency, however often it goes round its loops.
     search.settle();
-    let mut covered = Coverage::default();
+    let mut covered = Depth::default();
     for rounds in FEWEST_ROUNDS..=MOST_ROUNDS {
         let budget = if rounds == FEWEST_ROUNDS { effort } else { SPARE_STEPS };
         match search.pass(Scope { entries: 0, threads: THREADS, rounds }, budget) {
             Ok(()) => covered.rounds = search.rounds_ran_out.then_some(rounds),
-            Err(Stop::Steps | Stop::Time) if rounds > FEWEST_ROUNDS => break,
+            Err(WeakCutoff::Steps | WeakCutoff::Time) if rounds > FEWEST_ROUNDS => break,
             Err(stop) => return Err(stop),
         }
         if covered.rounds.is_none() {

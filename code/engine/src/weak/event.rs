@@ -40,17 +40,23 @@ pub struct Label {
     pub mode: Mode,
     pub location: Option<LocationId>,
     /// If the location lies in a box, the one that says whether the box is allocated.
-    pub block: Option<LocationId>,
+    pub(crate) block: Option<LocationId>,
     pub reads: bool,
     pub written: Option<u64>,
 }
 
+impl Label {
+    pub(super) fn atomic(at: LocationId, order: Order, reads: bool, written: Option<u64>) -> Self {
+        Self { mode: Mode::Atomic(order), location: Some(at), block: None, reads, written }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Event {
+pub struct WeakEvent {
     pub label: Label,
     pub thread: usize,
     /// How many events its thread had before it.
-    pub index: u32,
+    pub(crate) index: u32,
     /// The write that it reads, unless it reads the first value or nothing.
     pub source: Option<EventId>,
     /// The value that it reads.
@@ -60,14 +66,14 @@ pub struct Event {
     /// The events that happen before it, and itself.
     pub view: View,
     /// What an Acquire read of this write takes in.
-    pub released: View,
+    pub(crate) released: View,
     /// What an Acquire fence after it would take in.
-    pub acquirable: View,
+    pub(crate) acquirable: View,
     /// The view of its thread's last Release fence.
     pub fenced: View,
 }
 
-impl Event {
+impl WeakEvent {
     pub fn writes(&self) -> bool {
         self.label.written.is_some()
     }
@@ -88,7 +94,7 @@ impl Event {
     }
 
     /// Of two accesses to one location, the one with the smaller number comes first in `eco`.
-    pub fn coherence(&self) -> u32 {
+    pub(crate) fn coherence(&self) -> u32 {
         2 * self.rank + u32::from(!self.writes())
     }
 }
@@ -98,16 +104,16 @@ impl Event {
 pub struct View(pub [u32; THREADS]);
 
 impl View {
-    pub fn contains(&self, event: &Event) -> bool {
+    pub fn contains(&self, event: &WeakEvent) -> bool {
         self.0[event.thread] > event.index
     }
 
     /// Adds the event and those before it in its thread.
-    pub fn include(&mut self, event: &Event) {
+    pub(crate) fn include(&mut self, event: &WeakEvent) {
         self.0[event.thread] = self.0[event.thread].max(event.index + 1);
     }
 
-    pub fn join(&mut self, other: &Self) {
+    pub(crate) fn join(&mut self, other: &Self) {
         self.0 = std::array::from_fn(|thread| self.0[thread].max(other.0[thread]));
     }
 

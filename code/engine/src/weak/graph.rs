@@ -3,7 +3,7 @@
 //! It keeps happens-before as a view on each event. That settles coherence and atomicity before an
 //! event is added ([`ExecutionGraph::oldest_visible`], [`ExecutionGraph::can_follow`]), and races just after.
 
-use super::event::{Event, EventId, Label, LocationId, Mode, Rank, THREADS};
+use super::event::{EventId, Label, LocationId, Mode, Rank, THREADS, WeakEvent};
 
 #[derive(Default)]
 pub struct Location {
@@ -19,19 +19,18 @@ pub struct Location {
 
 #[derive(Default)]
 pub struct ExecutionGraph {
-    pub events: Vec<Event>,
+    pub events: Vec<WeakEvent>,
     pub threads: [Vec<EventId>; THREADS],
     pub locations: Vec<Location>,
 }
 
 impl ExecutionGraph {
-    pub(crate) fn add_location(&mut self, initial: u64) -> LocationId {
+    pub(crate) fn add_location(&mut self, initial: u64) {
         self.locations.push(Location { initial, ..Location::default() });
-        self.locations.len() as LocationId - 1
     }
 
     #[inline]
-    pub fn event(&self, id: EventId) -> &Event {
+    pub fn event(&self, id: EventId) -> &WeakEvent {
         &self.events[id as usize]
     }
 
@@ -40,11 +39,11 @@ impl ExecutionGraph {
         self.events.len() as EventId
     }
 
-    pub(crate) fn last_of(&self, thread: usize) -> Option<&Event> {
+    pub(crate) fn last_of(&self, thread: usize) -> Option<&WeakEvent> {
         self.threads[thread].last().map(|&id| self.event(id))
     }
 
-    pub fn accesses(&self, location: LocationId) -> impl DoubleEndedIterator<Item = &Event> {
+    pub fn accesses(&self, location: LocationId) -> impl DoubleEndedIterator<Item = &WeakEvent> {
         self.locations[location as usize].accesses.iter().map(|&id| self.event(id))
     }
 
@@ -85,7 +84,7 @@ impl ExecutionGraph {
     /// Adds an event that reads the write of rank `after`, or writes just after it, or both.
     pub fn push(&mut self, thread: usize, label: Label, after: Rank) {
         let id = self.next_id();
-        let mut event = Event { label, thread, ..Event::default() };
+        let mut event = WeakEvent { label, thread, ..WeakEvent::default() };
         if let Some(last) = self.last_of(thread) {
             (event.view, event.acquirable, event.fenced) =
                 (last.view, last.acquirable, last.fenced);
@@ -120,7 +119,7 @@ impl ExecutionGraph {
     }
 
     /// `sw`, in terms of views.
-    fn synchronise(&self, event: &mut Event) {
+    fn synchronise(&self, event: &mut WeakEvent) {
         match event.label.mode {
             Mode::Plain => {}
             Mode::Fence(order) => {
@@ -148,8 +147,7 @@ impl ExecutionGraph {
 
     /// Takes back the last event.
     pub fn pop(&mut self) {
-        let Some(&Event { label, thread, rank, .. }) = self.events.last() else { return };
-        self.events.pop();
+        let Some(WeakEvent { label, thread, rank, .. }) = self.events.pop() else { return };
         self.threads[thread].pop();
         if let Some(block) = label.block {
             self.locations[block as usize].users.pop();

@@ -1,23 +1,25 @@
 //! The threads' automata, and the execution that they have made so far.
 
-use rustc_hash::FxHashSet;
 use std::ops::Range;
 
-use super::event::{EventId, Label, LocationId, Mode, Rank, THREADS};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::event::{EventId, Label, Rank, THREADS};
 use super::graph::ExecutionGraph;
-use super::moves::{self, Choice, WeakMove};
+use super::moves::{self, WeakMove};
 use super::psc::Psc;
-use super::request::{Request, Requests, Variable};
+use super::request::{LocatedAction, Orderings, Variable};
 use super::symmetry::Replies;
 use crate::abi::{Kind, Op, Order, Reply};
 use crate::automaton::history::History;
 use crate::automaton::{Action, Automaton, CellId, MAX_THREAD_STEPS, NodeId, Phase};
 use crate::code::Shape;
-use crate::reduce::Reduction;
+use crate::reduce::{Reduction, Values};
 
 /// One step of one thread.
 #[derive(Clone)]
-pub struct Step {
+pub struct WeakStep {
     pub thread: usize,
     pub node: NodeId,
     pub reply: Reply,
@@ -60,43 +62,51 @@ pub enum Taken {
     Fault(&'static str),
 }
 
+/// What each location stands for.
+pub type Variables = IndexSet<Variable, FxBuildHasher>;
+
 pub struct WeakRun<'a> {
     pub automaton: &'a mut Automaton,
+    /// These replace the orderings in the source.
+    pub overrides: &'a [Orderings],
+    /// The cells that were taken for counts that nothing looks at.
+    pub ignored: &'a [CellId],
     /// If there is one, the threads go by its representatives.
     reduction: Option<&'a Reduction>,
     /// The values that were read although the reduction was not made for them.
-    pub uncovered: FxHashSet<(CellId, u64)>,
-    pub requests: Requests,
+    pub uncovered: Values,
+    /// Those of the nodes that a thread has come to.
+    requests: Vec<Option<LocatedAction>>,
+    pub variables: Variables,
     pub graph: ExecutionGraph,
     psc: Psc,
     pub threads: Threads,
     /// In the order in which they were taken, which has every write before its readers.
-    pub steps: Vec<Step>,
+    pub steps: Vec<WeakStep>,
     pub history: History,
     /// Kept for as long as the threads are taken to run the same code.
     pub replies: Option<Replies>,
 }
 
-fn representative(reduction: Option<&Reduction>, node: NodeId) -> NodeId {
-    reduction.map_or(node, |reduction| reduction.representative(node))
-}
-
 impl<'a> WeakRun<'a> {
     pub fn new(
         automaton: &'a mut Automaton,
-        requests: Requests,
+        overrides: &'a [Orderings],
+        ignored: &'a [CellId],
         reduction: Option<&'a Reduction>,
     ) -> Self {
         let starts = automaton.starts.clone();
-        let (graph, psc, threads, uncovered) = Default::default();
         let mut run = Self {
             automaton,
+            overrides,
+            ignored,
             reduction,
-            uncovered,
-            requests,
-            graph,
-            psc,
-            threads,
+            uncovered: Values::new(),
+            requests: Vec::new(),
+            variables: Variables::default(),
+            graph: ExecutionGraph::default(),
+            psc: Psc::default(),
+            threads: Threads::default(),
             steps: Vec::new(),
             history: History::default(),
             replies: None,
@@ -105,10 +115,22 @@ impl<'a> WeakRun<'a> {
         run
     }
 
+    /// Whether a thread has come to the node.
+    pub fn knows(&self, node: NodeId) -> bool {
+        self.requests.get(node as usize).is_some_and(Option::is_some)
+    }
+
+    pub fn representative(&self, node: NodeId) -> NodeId {
+        self.reduction.map_or(node, |reduction| reduction.representative(node))
+    }
+
     /// Starts a thread at `node`, or moves it there.
     #[inline]
     pub fn place(&mut self, thread: usize, node: NodeId) {
-        self.requests.learn(self.automaton, &mut self.graph, node);
+        if !self.knows(node) {
+            self.requests.resize(self.requests.len().max(node as usize + 1), None);
+            self.requests[node as usize] = Some(self.translate(node));
+        }
         self.threads.nodes[thread] = Some(node);
         let idle = self.automaton.node(node).phase == Phase::Remainder;
         self.threads.idle = self.threads.idle & !(1 << thread) | u8::from(idle) << thread;
@@ -120,12 +142,8 @@ impl<'a> WeakRun<'a> {
     }
 
     #[inline]
-    pub fn request(&self, thread: usize) -> &Request {
-        self.requests.of(self.node(thread))
-    }
-
-    pub fn location(&mut self, variable: Variable) -> LocationId {
-        self.requests.location(self.automaton, &mut self.graph, variable)
+    pub(super) fn request(&self, thread: usize) -> &LocatedAction {
+        self.requests[self.node(thread) as usize].as_ref().expect("the thread was placed there")
     }
 
     pub fn is_asleep(&self, thread: usize) -> bool {
@@ -140,7 +158,8 @@ impl<'a> WeakRun<'a> {
     #[inline]
     pub(crate) fn is_alive(&self, thread: usize) -> bool {
         self.threads.nodes[thread].is_some()
-            && (self.is_asleep(thread) || !matches!(self.request(thread), Request::Finished(_)))
+            && (self.is_asleep(thread)
+                || !matches!(self.request(thread).action, Action::Finished(_)))
     }
 
     /// Whether the thread is in the middle of a call.
@@ -182,17 +201,16 @@ impl<'a> WeakRun<'a> {
     /// Makes a move, and then those that are glued to it.
     pub fn take(&mut self, thread: usize, chosen: &WeakMove) -> Taken {
         let mut taken = self.take_one(thread, chosen);
-        let mut choices = Vec::new();
         for _ in 0..if self.automaton.is_entangled { MAX_THREAD_STEPS } else { 0 } {
-            let (node, last) = (self.node(thread), self.steps.last());
-            let look = last.filter(|last| {
-                matches!(self.requests.of(last.node), Request::Await { .. }) && last.next == node
-            });
+            let (node, request) = (self.node(thread), self.request(thread));
+            let is_a_look =
+                |node| self.automaton.node(node).op().is_some_and(|op| op.kind == Kind::Await);
+            let look = self.steps.last().filter(|last| last.next == node && is_a_look(last.node));
             // A try that has failed has had its one event.
             let (ends_a_look, has_failed) =
                 (look.is_some(), look.is_some_and(|look| !look.events.is_empty()));
-            let can_wait = matches!(self.request(thread), Request::Commit { prompt: false, .. })
-                && !ends_a_look;
+            // A change of a word is not put off if no thread can tell when it happens.
+            let can_wait = request.is(Kind::Commit) && request.watched[0].is_some() && !ends_a_look;
             if matches!(taken, Taken::Forbidden | Taken::Fault(_))
                 || !self.automaton.node(node).is_glued()
                 || can_wait
@@ -200,13 +218,8 @@ impl<'a> WeakRun<'a> {
             {
                 break;
             }
-            choices.clear();
-            moves::list(self, thread, Choice::Newest, &mut choices);
-            let Some(only) =
-                (if has_failed { Some(WeakMove::default()) } else { choices.first().copied() })
-            else {
-                break;
-            };
+            let next = moves::newest(self, thread).first().copied();
+            let Some(only) = has_failed.then(WeakMove::default).or(next) else { break };
             match (self.take_one(thread, &only), &taken) {
                 (Taken::Allowed, _) | (Taken::Race(_), Taken::Race(_)) => {}
                 (worse, _) => taken = worse,
@@ -237,12 +250,7 @@ impl<'a> WeakRun<'a> {
             if self.graph.newest_value(location) != value
                 || op.kind == Kind::Retire && self.graph.newest(location) > 0
             {
-                let label = Label {
-                    mode: Mode::Atomic(Order::Relaxed),
-                    location: Some(location),
-                    written: Some(value),
-                    ..Label::default()
-                };
+                let label = Label::atomic(location, Order::Relaxed, false, Some(value));
                 self.push(thread, label, self.graph.newest(location));
             }
         }
@@ -260,12 +268,11 @@ impl<'a> WeakRun<'a> {
 
     fn take_one(&mut self, thread: usize, chosen: &WeakMove) -> Taken {
         let first = self.graph.next_id();
-        let mut taken = match *self.request(thread) {
-            Request::Free(live) if live.is_none_or(|live| self.graph.newest_value(live) == 0) => {
-                Taken::Fault("a box is freed that is not allocated")
-            }
-            _ => Taken::Allowed,
-        };
+        let (mut taken, request) = (Taken::Allowed, self.request(thread));
+        let is_unallocated = |live| self.graph.newest_value(live) == 0;
+        if request.is(Kind::Free) && request.location.is_none_or(is_unallocated) {
+            taken = Taken::Fault("a box is freed that is not allocated");
+        }
         for &(label, after) in chosen.events.iter().flatten() {
             // The step's earlier events may have put this one's write out of sight.
             let hidden = |at| after < self.graph.oldest_visible(thread, at);
@@ -295,7 +302,7 @@ impl<'a> WeakRun<'a> {
                 self.remember(thread, &op, cell);
             }
         }
-        self.steps.push(Step {
+        self.steps.push(WeakStep {
             thread,
             node,
             next: node,
@@ -321,15 +328,13 @@ impl<'a> WeakRun<'a> {
         if let Some(replies) = &mut self.replies {
             replies.note(last.node, last.reply);
         }
-        if self
-            .reduction
-            .is_some_and(|reduction| !reduction.covers(self.automaton, last.node, last.reply))
+        if self.reduction.is_some_and(|reduction| !reduction.covers(last.node, last.reply))
             && let Action::Op(_, cell) = self.automaton.node(last.node).action
         {
             self.uncovered.insert((cell, last.reply.value));
         }
         let next = self.automaton.next(&mut self.history, last.node, last.reply);
-        representative(self.reduction, next)
+        self.representative(next)
     }
 
     /// The node by which a thread's local state is known. A remainder stands for the first node of
@@ -342,33 +347,14 @@ impl<'a> WeakRun<'a> {
             && nodes
                 .get(node as usize + 1)
                 .is_some_and(|next| (next.thread, next.action) == (here.thread, here.action));
-        if is_first { representative(self.reduction, node + 1) } else { node }
-    }
-
-    /// Stops taking the threads to be alike if they are not, and then says so.
-    pub(crate) fn drops_symmetry(&mut self) -> bool {
-        let starts = self.automaton.starts.clone();
-        let (automaton, reduction) = (&mut *self.automaton, self.reduction);
-        let next = |automaton: &mut Automaton, node, reply| {
-            Some(representative(reduction, automaton.try_next(node, reply)?))
-        };
-        self.replies
-            .take_if(|replies| !replies.are_answered_alike(automaton, starts, next))
-            .is_some()
+        if is_first { self.representative(node + 1) } else { node }
     }
 
     /// Makes all that `ended` has done happen before whatever `thread` does next.
     pub fn join(&mut self, thread: usize, ended: usize) {
         let location = self.location(Variable::Ended(ended));
-        let label = |order, written: Option<u64>| Label {
-            mode: Mode::Atomic(order),
-            location: Some(location),
-            block: None,
-            reads: written.is_none(),
-            written,
-        };
-        self.push(ended, label(Order::Release, Some(1)), 0);
-        self.push(thread, label(Order::Acquire, None), 1);
+        self.push(ended, Label::atomic(location, Order::Release, false, Some(1)), 0);
+        self.push(thread, Label::atomic(location, Order::Acquire, true, None), 1);
     }
 
     /// Writes out all that decides how the run can go on under sequential consistency.

@@ -12,14 +12,13 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::event::{EventId, LocationId, THREADS};
-use super::moves::{self, Choice, WeakMove};
-use super::request::{Request, Variable};
+use super::moves::{self, MoveSet, WeakMove};
+use super::request::Variable;
 use super::run::WeakRun;
 use super::settle::{Settled, TooMany};
 use super::witness::{Outcome, Witnesses};
 use crate::abi::{Kind, Type};
-use crate::automaton::Action;
-use crate::automaton::NodeId;
+use crate::automaton::{Action, NodeId};
 use crate::clock::Clock;
 
 /// A thread that looks at one location this often in a row, in vain and never from the same local
@@ -34,7 +33,7 @@ const LONGEST_EXECUTION: usize = 40_000;
 
 /// Which executions one pass covers.
 #[derive(Clone, Copy)]
-pub struct Scope {
+pub(super) struct Scope {
     /// How often the threads leave their remainders, in all.
     pub entries: usize,
     /// Threads from this number on stay there.
@@ -60,7 +59,7 @@ pub const EVERY_OUTCOME: Goal = Goal { safety: true, progress: true, outcomes: t
 
 /// Why a pass did not finish.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Stop {
+pub enum WeakCutoff {
     GoalMet,
     Steps,
     Time,
@@ -89,7 +88,7 @@ struct Visit {
     times: u8,
 }
 
-pub struct WeakSearch<'a> {
+pub(super) struct WeakSearch<'a> {
     pub run: WeakRun<'a>,
     pub witnesses: Witnesses,
     /// The work done in all passes, in moves of a short execution.
@@ -151,9 +150,8 @@ impl<'a> WeakSearch<'a> {
             let (thread, Action::Op(op, cell)) = (node.thread, node.action) else { continue };
             let variable = match op.kind {
                 Kind::Wait | Kind::WakeOne | Kind::WakeAll => Variable::Sleepers(op.address),
-                _ if op.kind == Kind::Commit || op.is_access() && op.kind != Kind::Load => {
-                    Variable::Cell(cell)
-                }
+                Kind::Load => continue,
+                _ if op.kind == Kind::Commit || op.is_access() => Variable::Cell(cell),
                 _ => continue,
             };
             let location = search.run.location(variable);
@@ -169,7 +167,7 @@ impl<'a> WeakSearch<'a> {
     }
 
     /// Goes through every execution in `scope` that extends the run, in at most `steps` steps.
-    pub fn pass(&mut self, scope: Scope, steps: usize) -> Result<(), Stop> {
+    pub fn pass(&mut self, scope: Scope, steps: usize) -> Result<(), WeakCutoff> {
         (self.scope, self.last_step) = (scope, self.steps.saturating_add(steps));
         self.first_event = self.run.graph.events.len();
         // Reads are postponed only for known writers, so a pass that meets a new one is not whole.
@@ -179,7 +177,7 @@ impl<'a> WeakSearch<'a> {
             self.moves.clear();
             let flow = self.extend();
             if self.goal_size().is_some() {
-                return Err(Stop::GoalMet);
+                return Err(WeakCutoff::GoalMet);
             } else if let Break(stop) = flow {
                 return Err(stop);
             } else if !self.run.drops_symmetry() && !self.found_writer {
@@ -199,7 +197,7 @@ impl<'a> WeakSearch<'a> {
         (!outcomes).then_some(safety.max(progress))
     }
 
-    fn count_step(&mut self) -> ControlFlow<Stop> {
+    fn count_step(&mut self) -> ControlFlow<WeakCutoff> {
         let length = self.run.graph.events.len() - self.first_event;
         // A program has no smaller scope to fall back on, so its length is not held against it.
         let excess =
@@ -215,14 +213,13 @@ impl<'a> WeakSearch<'a> {
             if self.moves_made.is_multiple_of(4096)
                 && (self.clock.expired(status) || self.run.automaton.unmodelled.is_some())
             {
-                return Break(Stop::Time);
+                return Break(WeakCutoff::Time);
             }
         }
         if self.steps > self.last_step || length > LONGEST_EXECUTION {
-            Break(Stop::Steps)
-        } else {
-            Continue(())
+            return Break(WeakCutoff::Steps);
         }
+        Continue(())
     }
 
     /// Whether the thread may take another step in this execution.
@@ -235,7 +232,7 @@ impl<'a> WeakSearch<'a> {
 
     fn is_ready(&self, thread: usize) -> bool {
         let has_news = |since| {
-            let mut watched = self.run.request(thread).watched().into_iter().flatten();
+            let mut watched = self.run.request(thread).watched.into_iter().flatten();
             watched.any(|location| self.run.graph.is_written_since(location, since))
         };
         self.has_future(thread)
@@ -251,7 +248,7 @@ impl<'a> WeakSearch<'a> {
             .any(|other| other != thread && writers >> other & 1 == 1 && self.has_future(other))
     }
 
-    fn extend(&mut self) -> ControlFlow<Stop> {
+    fn extend(&mut self) -> ControlFlow<WeakCutoff> {
         if self.run.steps.len() >= self.longest {
             return Continue(());
         }
@@ -282,7 +279,7 @@ impl<'a> WeakSearch<'a> {
         }
     }
 
-    fn enter_or_stop(&mut self, thread: usize) -> ControlFlow<Stop> {
+    fn enter_or_stop(&mut self, thread: usize) -> ControlFlow<WeakCutoff> {
         let before = self.progress[thread];
         self.progress[thread].calls += 1;
         self.run.threads.idle &= !(1 << thread);
@@ -295,39 +292,33 @@ impl<'a> WeakSearch<'a> {
         self.extend()
     }
 
-    fn step_or_rest(&mut self, thread: usize) -> ControlFlow<Stop> {
+    /// Whether a thread that has these `moves` might also wait for a write that is yet to come.
+    fn may_rest(&self, thread: usize, moves: &[WeakMove]) -> bool {
+        let request = self.run.request(thread);
+        let Action::Op(op, _) = &request.action else { return false };
+        match op.kind {
+            Kind::Await if moves.iter().all(|only| only.reply.spurious) => true,
+            // Nothing takes back the start or the end of a thread.
+            Kind::Await if matches!(op.ty, Type::Thread | Type::Scope) && op.can_sleep() => false,
+            Kind::Park | Kind::ParkBriefly | Kind::Unpark => true,
+            _ if self.progress[thread].postponed.is_some() => true,
+            _ => request
+                .watched
+                .iter()
+                .flatten()
+                .any(|&at| self.may_be_written_by_another(thread, at)),
+        }
+    }
+
+    fn step_or_rest(&mut self, thread: usize) -> ControlFlow<WeakCutoff> {
         let before = self.progress[thread];
         if self.witnesses.halts(&self.run, thread) {
             return Continue(());
         }
         let first = self.moves.len();
-        moves::list(
-            &mut self.run,
-            thread,
-            before.postponed.map_or(Choice::Any, Choice::Since),
-            &mut self.moves,
-        );
-        let request = self.run.request(thread);
-        let may_rest = match request {
-            Request::Await { .. } if self.moves[first..].iter().all(|only| only.reply.spurious) => {
-                true
-            }
-            // Nothing takes back the start or the end of a thread.
-            Request::Await { op, .. }
-                if matches!(op.ty, Type::Thread | Type::Scope) && op.can_sleep() =>
-            {
-                false
-            }
-            Request::Blocking { .. } => true,
-            _ => {
-                before.postponed.is_some()
-                    || request
-                        .watched()
-                        .into_iter()
-                        .flatten()
-                        .any(|at| self.may_be_written_by_another(thread, at))
-            }
-        };
+        let choice = before.postponed.map_or(MoveSet::Any, MoveSet::Since);
+        moves::list(&mut self.run, thread, choice, &mut self.moves);
+        let may_rest = self.may_rest(thread, &self.moves[first..]);
         for index in first..self.moves.len() {
             self.count_step()?;
             self.progress[thread] =
@@ -346,10 +337,9 @@ impl<'a> WeakSearch<'a> {
         Continue(())
     }
 
-    fn step(&mut self, thread: usize, chosen: &WeakMove) -> ControlFlow<Stop> {
+    fn step(&mut self, thread: usize, chosen: &WeakMove) -> ControlFlow<WeakCutoff> {
         let first = self.run.graph.next_id();
-        let taken = self.run.take(thread, chosen);
-        if !self.witnesses.survives(&self.run, taken) {
+        if !self.witnesses.take(&mut self.run, thread, chosen) {
             return Continue(());
         }
         for id in first..self.run.graph.next_id() {
@@ -374,7 +364,7 @@ impl<'a> WeakSearch<'a> {
     }
 
     /// Goes on from a thread's new node, unless it has come round a loop for nothing or too often.
-    fn arrive(&mut self, thread: usize) -> ControlFlow<Stop> {
+    fn arrive(&mut self, thread: usize) -> ControlFlow<WeakCutoff> {
         let node = self.run.local_state(thread) as usize;
         if node >= self.visits.len() {
             self.visits.resize(node + 1, Default::default());
@@ -391,7 +381,7 @@ impl<'a> WeakSearch<'a> {
             (self.progress[thread].stopped, self.rounds_ran_out) = (true, true);
         }
         if self.stops_at_spins && self.counts_its_spins(thread) {
-            return Break(Stop::CountedSpin);
+            return Break(WeakCutoff::CountedSpin);
         }
         self.visits[node][thread] = Visit { progress: now, times: times + 1 };
         let flow = self.extend();

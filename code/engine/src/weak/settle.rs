@@ -9,9 +9,9 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::event::THREADS;
-use super::moves::{self, Choice};
+use super::moves;
 use super::run::WeakRun;
-use super::witness::{Ending, Outcome, Witnesses};
+use super::witness::{Outcome, WeakEnding, Witnesses};
 use crate::abi::Kind;
 use crate::automaton::NodeId;
 use crate::explore::liveness::{self, Victim};
@@ -35,8 +35,8 @@ pub struct Settled {
     /// Those that were met along with a trap. They are searched again for a shorter way to it.
     suspect: FxHashSet<Summary>,
     wants_shorter: bool,
-    /// Those of the search in progress, each with its parent.
-    new: IndexMap<Summary, (StateId, Status, Vec<Edge>), FxBuildHasher>,
+    /// Those of the search in progress.
+    new: IndexMap<Summary, (Status, Vec<Edge>), FxBuildHasher>,
     summary: Vec<u64>,
     pub steps: usize,
 }
@@ -50,24 +50,21 @@ impl Settled {
     ) -> Result<(), TooMany> {
         self.wants_shorter =
             witnesses.steps_to(&Outcome::Stuck).is_none_or(|known| run.steps.len() < known);
-        if self.visit(run, witnesses, 0, 0)?.is_none() {
+        if self.visit(run, witnesses, 0)?.is_none() {
             return Ok(());
         }
-        let mut graph = Transitions { parents: Vec::new(), ..Transitions::new() };
-        for (parent, status, edges) in self.new.values() {
-            graph.parents.push(*parent);
-            graph.statuses.push(*status);
+        let mut graph = Transitions::new();
+        for (status, edges) in self.new.values() {
             graph.edges.extend(edges);
-            graph.first_edge.push(graph.edges.len() as u32);
+            graph.close_state(*status);
         }
         let lasso = liveness::find(&graph, Victim::Program);
         let known =
             if lasso.is_none() && self.wants_shorter { &mut self.safe } else { &mut self.suspect };
         known.extend(self.new.drain(..).map(|state| state.0));
         if let Some(lasso) = lasso {
-            let stem = graph
-                .path(0, &|_, _| true, &|_, edge| edge.to == lasso.at)
-                .filter(|_| lasso.at != 0);
+            let arrives = |edge: Edge| edge.to == lasso.at;
+            let stem = graph.path(0, &|_| true, &arrives).filter(|_| lasso.at != 0);
             note_trap(run, witnesses, &stem.unwrap_or_default(), &lasso.cycle);
         }
         Ok(())
@@ -78,7 +75,6 @@ impl Settled {
         &mut self,
         run: &mut WeakRun<'_>,
         witnesses: &mut Witnesses,
-        parent: StateId,
         depth: usize,
     ) -> Result<Option<StateId>, TooMany> {
         run.summarise(&mut self.summary);
@@ -90,40 +86,33 @@ impl Settled {
         } else if self.safe.len() + self.suspect.len() + self.new.len() >= MAX_STATES
             || depth == MAX_DEPTH
         {
-            let writes = |node: &NodeId| {
-                run.automaton
-                    .node(*node)
-                    .op()
-                    .is_some_and(|op| op.is_access() && op.kind != Kind::Load)
-            };
+            let op = |node: &NodeId| run.automaton.node(*node).op();
+            let writes =
+                |node: &_| op(node).is_some_and(|op| op.is_access() && op.kind != Kind::Load);
             return Err(TooMany(run.steps.iter().map(|step| step.node).rfind(writes)));
         }
         let id = self.new.insert_full(summary.into(), Default::default()).0;
         witnesses.note_return(run);
 
         let mut status = Status { running: run.is_unfinished(), ..Status::default() };
-        let (mut edges, mut choices) = (Vec::new(), Vec::new());
+        let mut edges = Vec::new();
         for thread in 0..THREADS {
             if !run.is_busy(thread) || run.is_asleep(thread) {
                 continue;
             }
-            choices.clear();
-            let halts = witnesses.halts(run, thread);
-            moves::list(run, thread, Choice::Newest, &mut choices);
+            let (halts, choices) = (witnesses.halts(run, thread), moves::newest(run, thread));
             status.obliged |= u32::from(halts || !choices.is_empty()) << thread;
             for (choice, chosen) in (0..).zip(&choices) {
                 let mark = run.mark();
                 self.steps += 1;
-                let taken = run.take(thread, chosen);
-                let next = witnesses
-                    .survives(run, taken)
-                    .then(|| self.visit(run, witnesses, id as StateId, depth + 1));
+                let goes_on = witnesses.take(run, thread, chosen);
+                let next = goes_on.then(|| self.visit(run, witnesses, depth + 1));
                 run.back_to(&mark);
                 let by = state::Move { thread: thread as u8, kind: MoveKind::Picking(choice) };
                 edges.extend(next.transpose()?.flatten().map(|to| Edge { to, by, enters: false }));
             }
         }
-        self.new[id] = (parent, status, edges);
+        self.new[id] = (status, edges);
         Ok(Some(id as StateId))
     }
 }
@@ -134,14 +123,13 @@ fn note_trap(run: &mut WeakRun<'_>, witnesses: &mut Witnesses, stem: &[Edge], cy
     let [loop_start, _] = [stem, cycle].map(|path| {
         for edge in path {
             let MoveKind::Picking(choice) = edge.by.kind else { continue };
-            let mut choices = Vec::new();
-            moves::list(run, edge.thread(), Choice::Newest, &mut choices);
+            let choices = moves::newest(run, edge.thread());
             run.take(edge.thread(), &choices[usize::from(choice)]);
         }
         run.steps.len()
     });
     let waits = |thread| run.is_busy(thread) && !run.automaton.node(run.node(thread)).is_idle();
     let waiting = (0..THREADS).fold(0, |mask, thread| mask | u8::from(waits(thread)) << thread);
-    witnesses.note(run, Ending::Stuck { loop_start, waiting });
+    witnesses.note(run, WeakEnding::Stuck { loop_start, waiting });
     run.back_to(&mark);
 }

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::event::{Event, EventId};
-use super::moves::{self, Choice};
-use super::request::{Request, Variable};
-use super::run::{Step, Taken, Threads, WeakRun};
+use super::event::{EventId, WeakEvent};
+use super::moves::{self, WeakMove};
+use super::run::{Taken, Threads, Variables, WeakRun, WeakStep};
 use crate::automaton::history::History;
-use crate::automaton::{MAX_CALL_STEPS, NodeId};
+use crate::automaton::{Action, MAX_CALL_STEPS, NodeId};
 
 /// The ways of ending that are told apart.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,7 +20,7 @@ pub enum Outcome {
 }
 
 #[derive(Clone)]
-pub enum Ending {
+pub enum WeakEnding {
     Race([EventId; 2]),
     /// This thread is about to panic at this node.
     Panic(usize, NodeId),
@@ -38,23 +37,21 @@ pub enum Ending {
 
 #[derive(Clone)]
 pub struct Witness {
-    pub events: Vec<Event>,
-    pub steps: Vec<Step>,
+    pub events: Vec<WeakEvent>,
+    pub steps: Vec<WeakStep>,
     pub history: History,
-    /// What each location stands for.
-    pub variables: Vec<Variable>,
+    pub variables: Variables,
     pub threads: Threads,
-    pub ending: Ending,
+    pub ending: WeakEnding,
 }
 
 impl Witness {
-    pub fn of(run: &WeakRun<'_>, ending: Ending) -> Self {
-        let (events, steps) = (run.graph.events.clone(), run.steps.clone());
+    pub(super) fn of(run: &WeakRun<'_>, ending: WeakEnding) -> Self {
         Self {
-            events,
-            steps,
+            events: run.graph.events.clone(),
+            steps: run.steps.clone(),
             history: run.history.clone(),
-            variables: run.requests.variables.clone(),
+            variables: run.variables.clone(),
             threads: run.threads,
             ending,
         }
@@ -78,79 +75,68 @@ impl Witnesses {
         self.found.get(&Outcome::Race).or(self.found.get(&Outcome::Panic))
     }
 
-    pub fn note(&mut self, run: &WeakRun<'_>, ending: Ending) {
+    pub(super) fn note(&mut self, run: &WeakRun<'_>, ending: WeakEnding) {
         let outcome = match &ending {
-            Ending::Race(_) => Outcome::Race,
-            Ending::Panic(..) | Ending::Fault(_) => Outcome::Panic,
-            Ending::Stuck { .. } => Outcome::Stuck,
-            Ending::Returned(results) => Outcome::Returned(results.clone()),
+            WeakEnding::Race(_) => Outcome::Race,
+            WeakEnding::Panic(..) | WeakEnding::Fault(_) => Outcome::Panic,
+            WeakEnding::Stuck { .. } => Outcome::Stuck,
+            WeakEnding::Returned(results) => Outcome::Returned(results.clone()),
         };
         if self.steps_to(&outcome).is_none_or(|known| run.steps.len() < known) {
             self.found.insert(outcome, Witness::of(run, ending));
         }
     }
 
-    /// Notes what a move came to, and says whether the run can go on. A race does not stop it.
+    /// Makes a move, notes what it came to, and says whether the run can go on. A race does not stop it.
     #[inline]
-    pub(crate) fn survives(&mut self, run: &WeakRun<'_>, taken: Taken) -> bool {
+    pub(super) fn take(&mut self, run: &mut WeakRun<'_>, thread: usize, chosen: &WeakMove) -> bool {
+        let taken = run.take(thread, chosen);
         match taken {
-            Taken::Allowed => return true,
-            Taken::Forbidden => {}
-            Taken::Race(pair) => {
-                self.note(run, Ending::Race(pair));
-                return true;
-            }
-            Taken::Fault(what) => self.note(run, Ending::Fault(what)),
+            Taken::Allowed | Taken::Forbidden => {}
+            Taken::Race(pair) => self.note(run, WeakEnding::Race(pair)),
+            Taken::Fault(what) => self.note(run, WeakEnding::Fault(what)),
         }
-        false
+        matches!(taken, Taken::Allowed | Taken::Race(_))
     }
 
     /// Whether the thread's next step is a panic or is not known, which is then noted.
     #[inline]
-    pub(crate) fn halts(&mut self, run: &WeakRun<'_>, thread: usize) -> bool {
-        let (request, node) = (run.request(thread), run.node(thread));
-        if matches!(request, Request::Panic) {
-            self.note(run, Ending::Panic(thread, node));
-        } else if matches!(request, Request::Unfollowed) {
-            self.unfollowed.get_or_insert(node);
+    pub(super) fn halts(&mut self, run: &WeakRun<'_>, thread: usize) -> bool {
+        let node = run.node(thread);
+        match run.request(thread).action {
+            Action::Panic(..) => self.note(run, WeakEnding::Panic(thread, node)),
+            Action::Endless(_) | Action::TooDeep(_) => _ = self.unfollowed.get_or_insert(node),
+            Action::Op(..) | Action::Enter | Action::Leave | Action::Finished(_) => return false,
         }
-        matches!(request, Request::Panic | Request::Unfollowed)
+        true
     }
 
     /// If every thread of a program has returned, joins them, runs `finally` and notes the results.
-    pub(crate) fn note_return(&mut self, run: &mut WeakRun<'_>) {
-        let result = |run: &WeakRun<'_>, thread| match run.request(thread) {
-            &Request::Finished(result) if !run.is_asleep(thread) => Some(result),
+    pub(super) fn note_return(&mut self, run: &mut WeakRun<'_>) {
+        let result = |run: &WeakRun<'_>, thread| match run.request(thread).action {
+            Action::Finished(result) if !run.is_asleep(thread) => Some(result),
             _ => None,
         };
         let threads = run.automaton.threads();
-        let Some(mut results) = (0..threads).map(|t| result(run, t)).collect::<Option<Vec<_>>>()
-        else {
-            return;
-        };
+        let results = (0..threads).map(|thread| result(run, thread));
+        let Some(mut results) = results.collect::<Option<Vec<_>>>() else { return };
         let mark = run.mark();
         (1..threads).for_each(|ended| run.join(0, ended));
         let first = run.automaton.finally();
         run.place(0, first);
-        let mut choices = Vec::new();
         for steps in 0.. {
             if let Some(last) = result(run, 0) {
                 results.push(last);
-                self.note(run, Ending::Returned(results));
+                self.note(run, WeakEnding::Returned(results));
                 break;
             } else if self.halts(run, 0) {
                 break;
             }
-            choices.clear();
-            moves::list(run, 0, Choice::Newest, &mut choices);
-            let Some(only) =
-                choices.first().filter(|_| steps < MAX_CALL_STEPS && !run.is_asleep(0))
-            else {
+            let choices = moves::newest(run, 0);
+            if choices.is_empty() || steps == MAX_CALL_STEPS || run.is_asleep(0) {
                 self.unfollowed.get_or_insert(run.node(0));
                 break;
-            };
-            let taken = run.take(0, only);
-            if !self.survives(run, taken) {
+            } else if !self.take(run, 0, &choices[0]) {
                 break;
             }
         }

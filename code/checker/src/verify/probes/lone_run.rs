@@ -2,13 +2,13 @@
 //! gets to, and offers the lock for searching as it is shortly before anything may go wrong.
 
 use std::any::Any;
+use std::collections::BTreeSet;
 
 use engine::execute::{Executor, LoneRun};
-
 use engine::explore::graph::Graph;
 use engine::machine::plan::{Memory, Plan};
 
-use super::{Failures, Probe};
+use super::Failures;
 use crate::findings::Property::{ProgressWeak, RaceFreedom};
 use crate::findings::{Finding, Step};
 use crate::frontend::driver::Target;
@@ -42,10 +42,8 @@ impl LeadIn {
         let Self { thread, rounds } = self;
         // An execution refers to its steps by number, and has an event for each.
         if finding.execution.is_some() {
-            finding.summary = format!(
-                "First thread {thread} enters and leaves {rounds} times, alone. {}",
-                finding.summary
-            );
+            let first = format!("First thread {thread} enters and leaves {rounds} times, alone. ");
+            finding.summary.insert_str(0, &first);
         } else if !finding.schedule.trace.is_empty() {
             let action = format!("enters and leaves {rounds} times, alone");
             finding.schedule.trace.insert(0, Step { thread, action, place: None });
@@ -62,9 +60,9 @@ pub struct LateRounds<'a> {
     pub target: &'a Target,
 }
 
-impl Probe for LateRounds<'_> {
+impl LateRounds<'_> {
     /// Takes each way in, for the first thread that moves something on by itself.
-    fn refute(&mut self, subject: &mut Subject, failures: &mut Failures) {
+    pub fn refute(self, subject: &mut Subject, failures: &mut Failures) {
         let threads = subject.automaton.threads();
         let numbers = subject.names.named_numbers();
         let is_a_round = |number: &usize| (SMALLEST_NUMBER..WRAP_AROUND).contains(number);
@@ -89,9 +87,7 @@ impl Probe for LateRounds<'_> {
             }
         }
     }
-}
 
-impl LateRounds<'_> {
     /// Searches from just short of each of `rounds` that `run` gets to.
     fn visit_rounds(
         self,
@@ -106,11 +102,8 @@ impl LateRounds<'_> {
         if rounds.is_empty() {
             return;
         }
-        let Ok(Some(mut executor)) =
-            self.file.executor(self.target, threads, self.file.compiled.options)
-        else {
-            return;
-        };
+        let made = self.file.executor(self.target, threads, self.file.compiled.options);
+        let Ok(Some(mut executor)) = made else { return };
         for round in rounds {
             if !executor.extend_lone_run(run, round - MARGIN, &self.file.clock) {
                 break;
@@ -123,17 +116,11 @@ impl LateRounds<'_> {
     }
 
     fn search(self, subject: &mut Subject, lead_in: LeadIn, failures: &mut Failures) {
-        let (fewest, all, clock) =
-            ((lead_in.thread + 1).max(2), subject.automaton.threads(), &self.file.clock);
-        let (open, mut is_sound) = (failures.open.len(), true);
-        for (active_threads, values) in
-            [fewest, all].into_iter().take(1 + usize::from(all > fewest)).zip(VALUES)
-        {
-            let plan = Plan {
-                active_threads,
-                max_states: STATES,
-                ..Plan::first_values(Memory::Sc, values)
-            };
+        let (fewest, all) = ((lead_in.thread + 1).max(2), subject.automaton.threads());
+        let (open, mut is_sound, clock) = (failures.open.len(), true, &self.file.clock);
+        for (active_threads, values) in BTreeSet::from([fewest, all]).into_iter().zip(VALUES) {
+            let plan = Plan::first_values(Memory::Sc, values);
+            let plan = Plan { active_threads, max_states: STATES, ..plan };
             let graph = Graph::search(&mut subject.automaton, plan, clock);
             failures.examine(subject, &graph, &|found| lead_in.before(found));
             is_sound &= failures.open.len() == open
@@ -142,9 +129,8 @@ impl LateRounds<'_> {
         let properties = [RaceFreedom, ProgressWeak];
         let wanted = properties.map(|property| is_sound && failures.open.contains(&property));
         let found = weak::failures_nearby(subject, wanted, 2 * MARGIN, clock);
-        for (property, found) in
-            properties.into_iter().zip(subject.vouch_for(found).unwrap_or_default())
-        {
+        let found = subject.vouch_for(found).unwrap_or_default();
+        for (property, found) in properties.into_iter().zip(found) {
             failures.note(property, found.map(|found| lead_in.before(found)));
         }
     }

@@ -12,10 +12,6 @@ use super::Subject;
 use super::prove::examine::Examiner;
 use crate::findings::{Finding, Property, Verdict};
 
-pub trait Probe {
-    fn refute(&mut self, subject: &mut Subject, failures: &mut Failures);
-}
-
 /// What probes have found against the properties that were still open.
 #[derive(Default)]
 pub struct Failures {

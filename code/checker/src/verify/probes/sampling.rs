@@ -1,17 +1,16 @@
-//! Runs a program on seeded random schedules, and shows one that fails in a few lines.
+//! Shows, in a few lines, a seeded random schedule on which a program fails.
 
 use engine::abi::{Kind, Site};
 use engine::automaton::{Action, Automaton};
-use engine::clock::Clock;
 use engine::machine::run::Run;
 use engine::machine::state::Move;
-use engine::sample::program::{Ending, Sampler, Trial};
+use engine::sample::program::{Trial, TrialEnding};
 
-use super::{Failures, Probe};
+use super::Failures;
 use crate::findings::{Failure, Finding, Property, Schedule, Step};
 use crate::verify::Subject;
-use crate::verify::witness::narrate;
 use crate::verify::witness::waits::{Guards, Waits};
+use crate::verify::witness::{narrate, stall};
 
 /// The most steps in a round that is folded, and the fewest rounds.
 const LONGEST_ROUND: usize = 24;
@@ -20,32 +19,13 @@ const FEWEST_ROUNDS: usize = 3;
 /// How many of its first and last rows are shown, if a schedule is long even when folded.
 const ENDS: (usize, usize) = (18, 14);
 
-pub struct Sampling<'a> {
-    pub sampler: &'a mut Sampler,
-    /// What the next call may use.
-    pub schedules: usize,
-    pub steps: usize,
-    pub clock: &'a Clock,
-    /// The length of the schedule that was found to fail, or 0.
-    pub failing_steps: usize,
-}
-
-impl Probe for Sampling<'_> {
-    fn refute(&mut self, subject: &mut Subject, failures: &mut Failures) {
-        let Some(trial) =
-            self.sampler.sample(&mut subject.automaton, self.schedules, self.steps, self.clock)
-        else {
-            return;
-        };
-        let trial = trial.shrunk(&mut subject.automaton, self.clock);
-        self.failing_steps = trial.moves.len();
-        let property = match trial.ending {
-            Ending::Panic => Property::Assertions,
-            Ending::Race => Property::RaceFreedom,
-            Ending::Stuck | Ending::Finished | Ending::Abandoned => Property::Progress,
-        };
-        failures.note(property, witness(subject, &trial));
-    }
+pub fn refute(subject: &mut Subject, failures: &mut Failures, trial: &Trial) {
+    let property = match trial.ending {
+        TrialEnding::Panic => Property::Assertions,
+        TrialEnding::Race => Property::RaceFreedom,
+        TrialEnding::Stuck | TrialEnding::Finished | TrialEnding::Abandoned => Property::Progress,
+    };
+    failures.note(property, witness(subject, trial));
 }
 
 /// Some steps in a row, as they are shown.
@@ -72,27 +52,21 @@ fn fold<T: PartialEq>(lines: &[T]) -> Vec<Stretch> {
     let (mut rows, mut rest) = (Vec::new(), &lines[..lines.len().saturating_sub(1)]);
     while !rest.is_empty() {
         let rounds = |length: usize| {
-            (
-                rest.chunks_exact(length).take_while(|round| **round == rest[..length]).count(),
-                length,
-            )
+            let alike = rest.chunks_exact(length).take_while(|round| **round == rest[..length]);
+            (alike.count(), length)
         };
         let all = (1..=LONGEST_ROUND).rev().map(rounds).filter(|found| found.0 >= FEWEST_ROUNDS);
         let (rounds, length) =
             all.max_by_key(|(rounds, length)| (rounds - 1) * length).unwrap_or((1, 1));
-        rows.extend(
-            std::iter::repeat_n(Stretch::Step, length)
-                .chain((rounds > 1).then_some(Stretch::Rounds(rounds - 1, length))),
-        );
+        rows.extend(std::iter::repeat_n(Stretch::Step, length));
+        rows.extend((rounds > 1).then_some(Stretch::Rounds(rounds - 1, length)));
         rest = &rest[rounds * length..];
     }
     rows.extend(lines.last().map(|_| Stretch::Step));
     if rows.len() > ENDS.0 + ENDS.1 + 4 {
         let hidden = ENDS.0..rows.len() - ENDS.1;
-        rows.splice(
-            hidden.clone(),
-            [Stretch::Omitted(rows[hidden].iter().map(Stretch::steps).sum())],
-        );
+        let steps = rows[hidden.clone()].iter().map(Stretch::steps).sum();
+        rows.splice(hidden, [Stretch::Omitted(steps)]);
     }
     rows
 }
@@ -109,8 +83,8 @@ fn lines(automaton: &mut Automaton, moves: &[Move]) -> Option<Vec<Option<(Site, 
 
 /// Runs the real code through the trial again. There is no finding if it does not fail as it did.
 fn witness(Subject { automaton, names }: &mut Subject, trial: &Trial) -> Option<Finding> {
-    let is_lost = trial.ending == Ending::Stuck && trial.ends_if_woken(automaton);
-    let made = trial.moves.len() - usize::from(trial.ending == Ending::Panic);
+    let is_lost = trial.ending == TrialEnding::Stuck && trial.ends_if_woken(automaton);
+    let made = trial.moves.len() - usize::from(trial.ending == TrialEnding::Panic);
     let rows = fold(&lines(automaton, &trial.moves[..made])?);
     let (mut run, mut moves) = (Run::direct(automaton, true), trial.moves.iter().copied());
     let (mut schedule, mut guards, mut last) = (Schedule::default(), Guards::default(), None);
@@ -135,29 +109,20 @@ fn witness(Subject { automaton, names }: &mut Subject, trial: &Trial) -> Option<
         });
     }
     match trial.ending {
-        Ending::Panic => moves
+        TrialEnding::Panic => moves
             .next()
             .and_then(|by| narrate::panic(names, schedule, by, run.step(automaton, by).err()?)),
-        Ending::Race => narrate::race(automaton, names, schedule, last.as_ref()?),
-        Ending::Stuck | Ending::Finished | Ending::Abandoned => {
+        TrialEnding::Race => narrate::race(automaton, names, schedule, last.as_ref()?),
+        TrialEnding::Stuck | TrialEnding::Finished | TrialEnding::Abandoned => {
             let has_ended = matches!(automaton.node(run.state.node(0)).action, Action::Finished(_));
-            (!has_ended
-                && run
-                    .moves(automaton)
-                    .iter()
-                    .all(|by| by.kind == engine::machine::state::MoveKind::Spurious))
-            .then_some(())?;
-            let (kind, summary) = match is_lost {
-                true => (
-                    Failure::LostWakeup,
-                    "Lost wakeup: a wakeup has been missed, and no other is on its way.",
-                ),
-                false => (
-                    Failure::Deadlock,
-                    "Deadlock: the program can never finish, whatever happens next.",
-                ),
+            (!has_ended && run.moves(automaton).iter().all(|by| by.is_spurious())).then_some(())?;
+            let (kind, what) = match is_lost {
+                true => {
+                    (Failure::LostWakeup, "a wakeup has been missed, and no other is on its way")
+                }
+                false => (Failure::Deadlock, "the program can never finish, whatever happens next"),
             };
-            let mut finding = Finding::violated(kind, summary.to_owned(), schedule);
+            let mut finding = Finding::violated(kind, stall::summary(kind, what), schedule);
             Waits::new(automaton, names, &run.machine, &run.state, &guards).explain(&mut finding);
             Some(finding)
         }

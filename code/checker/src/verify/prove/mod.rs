@@ -6,5 +6,5 @@
 pub mod examine;
 mod growth;
 pub mod interleavings;
-mod strategy;
+pub mod strategy;
 pub mod weak;

@@ -4,10 +4,10 @@ use engine::abi::{Kind, Op, Type};
 use engine::automaton::{Action, Automaton};
 use engine::clock::Clock;
 use engine::code::{Shape, Visibility};
-use engine::weak::deepen::{Answer, Coverage, Query, Searcher};
+use engine::weak::deepen::{Depth, Query, Searcher, WeakAnswer};
 use engine::weak::event::THREADS;
-use engine::weak::search::{Goal, Stop};
-use engine::weak::witness::{Outcome, Witness};
+use engine::weak::search::{Goal, WeakCutoff};
+use engine::weak::witness::Outcome;
 
 use crate::findings::{Assumption, Failure, Finding, Limit, Verdict};
 use crate::source::Optimisation;
@@ -49,8 +49,8 @@ fn adds_nothing(Subject { automaton, names }: &Subject) -> bool {
         || automaton.shape == Shape::Main && !automaton.can_race && has_one_location
 }
 
-fn goal(safety: bool, progress: bool) -> Goal {
-    Goal { safety, progress, outcomes: false, patience: PATIENCE }
+fn query(safety: bool, progress: bool) -> Query<'static> {
+    Query::new(Goal { safety, progress, outcomes: false, patience: PATIENCE })
 }
 
 /// Revises what the explorer found of a lock's exclusion, under the weakest memory that it tried, and
@@ -61,21 +61,20 @@ pub fn judge_lock(
     head_start: usize,
     clock: &Clock,
 ) -> [Option<Finding>; 2] {
-    let is_weak = !adds_nothing(subject);
     let progresses = progress.as_ref().is_some_and(|found| found.verdict == Verdict::Holds);
-    let goal = goal(is_weak && exclusion.is_some(), is_weak && progresses);
-    let mut judge = (goal.safety || goal.progress)
-        .then(|| Judge::new(subject, Query { head_start, ..Query::new(goal) }, clock));
-    let race_freedom = exclusion.map(|exclusion| match judge.as_mut().filter(|_| goal.safety) {
-        Some(judge) => judge.race_freedom(exclusion),
-        None => as_race(exclusion),
+    if adds_nothing(subject) || exclusion.is_none() && !progresses {
+        let reword =
+            |it| if progresses { Finding { summary: PROGRESSES.into(), ..it } } else { it };
+        return [exclusion.map(as_race), progress.map(reword)];
+    }
+    let query = Query { head_start, ..query(exclusion.is_some(), progresses) };
+    let mut judge = Judge::new(subject, query, clock);
+    let race_freedom = exclusion.map(|exclusion| match judge.race() {
+        Some(race) => race,
+        None if exclusion.verdict != Verdict::Holds => as_race(exclusion),
+        None => judge.nothing_found(RACE_FREE, None),
     });
-    let progress = progress.map(|progress| match judge.as_mut().filter(|_| goal.progress) {
-        Some(judge) => judge.progress(),
-        None if progresses => Finding { summary: PROGRESSES.to_owned(), ..progress },
-        None => progress,
-    });
-    [race_freedom, progress]
+    [race_freedom, if progresses { Some(judge.progress()) } else { progress }]
 }
 
 /// A race and a stall, where they are `wanted`, within two entries of where the lock stands.
@@ -88,9 +87,9 @@ pub fn failures_nearby(
     if adds_nothing(subject) || wanted == [false; 2] {
         return [None, None];
     }
-    let query = Query { entries: 2, head_start, ..Query::new(goal(wanted[0], wanted[1])) };
+    let query = Query { entries: 2, head_start, ..query(wanted[0], wanted[1]) };
     let mut judge = Judge::new(subject, query, clock);
-    [wanted[0].then(|| judge.race()).flatten(), wanted[1].then(|| judge.stall()).flatten()]
+    [wanted[0].then(|| judge.race()).flatten(), judge.violation(Outcome::Stuck)]
 }
 
 /// Revises what the explorer found of a program's assertions, races and progress.
@@ -109,26 +108,22 @@ pub fn judge_program(
         open.for_each(|(finding, _)| *finding = Finding::cut_short(Limit::WeakThreads(THREADS)));
         return found;
     }
-    let goal = goal(open[0] || open[1], open[2]);
-    let mut query = Query::new(goal);
+    let mut query = query(open[0] || open[1], open[2]);
     if found.iter().any(|finding| finding.verdict == Verdict::Violated) {
         query.effort = EFFORT_AFTER_A_FAILURE;
     }
     let mut judge = Judge::new(subject, query, clock);
     let has_raced = judge.answer.witnesses.found.contains_key(&Outcome::Race);
-    for ((finding, is_open), outcome) in
-        found.iter_mut().zip(open).zip([Outcome::Panic, Outcome::Race])
-    {
-        match judge.answer.witnesses.found.get(&outcome).cloned() {
-            _ if !is_open => {}
-            Some(witness) => *finding = judge.violation(&witness, Goal { progress: false, ..goal }),
-            None if has_raced => {
-                *finding = Finding::holds(&finding.summary, vec![Assumption::NoRace])
-            }
-            None => *finding = judge.nothing_found(&finding.summary, None),
-        }
+    for (index, outcome) in [Outcome::Panic, Outcome::Race].into_iter().enumerate() {
+        let promise = &found[index].summary;
+        found[index] = match open[index].then(|| judge.violation(outcome)) {
+            None => continue,
+            Some(Some(violation)) => violation,
+            Some(None) if has_raced => Finding::holds(promise, vec![Assumption::NoRace]),
+            Some(None) => judge.nothing_found(promise, None),
+        };
     }
-    if goal.progress {
+    if open[2] {
         found[2] = judge.progress();
     }
     found
@@ -151,42 +146,30 @@ struct Judge<'a> {
     searcher: Searcher<'a>,
     names: &'a Names,
     query: Query<'a>,
-    answer: Answer,
+    answer: WeakAnswer,
     /// What fixes every failure, once that has been looked for.
     advice: Option<Vec<advice::Change>>,
 }
 
 impl<'a> Judge<'a> {
-    fn new(
-        Subject { automaton, names }: &'a mut Subject,
-        query: Query<'a>,
-        clock: &'a Clock,
-    ) -> Self {
+    fn new(subject: &'a mut Subject, query: Query<'a>, clock: &'a Clock) -> Self {
+        let Subject { automaton, names } = subject;
         let mut searcher = Searcher::new(automaton, clock);
         Self { answer: searcher.search(&query), searcher, names, query, advice: None }
     }
 
+    /// In a lock, a panic counts as one.
     fn race(&mut self) -> Option<Finding> {
-        let witness = self.answer.witnesses.unsafe_one().cloned()?;
-        Some(self.violation(&witness, Goal { progress: false, ..self.query.goal }))
-    }
-
-    fn stall(&mut self) -> Option<Finding> {
-        let witness = self.answer.witnesses.found.get(&Outcome::Stuck).cloned()?;
-        Some(self.violation(&witness, Goal { safety: false, ..self.query.goal }))
-    }
-
-    fn race_freedom(&mut self, exclusion: Finding) -> Finding {
-        match self.race() {
-            Some(race) => race,
-            None if exclusion.verdict != Verdict::Holds => as_race(exclusion),
-            None => self.nothing_found(RACE_FREE, None),
-        }
+        self.violation(Outcome::Race).or_else(|| self.violation(Outcome::Panic))
     }
 
     fn progress(&mut self) -> Finding {
-        match self.stall() {
+        // A panic is one way for a program to end, but leaves the users of a lock waiting.
+        let panics = self.searcher.automaton.shape == Shape::Lock
+            && self.answer.witnesses.found.contains_key(&Outcome::Panic);
+        match self.violation(Outcome::Stuck) {
             Some(stall) => stall,
+            None if panics => Finding::cut_short(Limit::Panic),
             None if !self.answer.settled => {
                 Finding::cut_short(unsettled(self.searcher.automaton, self.names, &self.answer))
             }
@@ -194,15 +177,18 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Advice that meets only `goal`, and leaves the other property broken, is the second best.
-    fn violation(&mut self, witness: &Witness, goal: Goal) -> Finding {
+    /// Advice that prevents only this `outcome`, and leaves the other property broken, is the second best.
+    fn violation(&mut self, outcome: Outcome) -> Option<Finding> {
         let (searcher, query) = (&mut self.searcher, self.query);
+        let witness = self.answer.witnesses.found.get(&outcome)?;
         let mut changes =
             self.advice.get_or_insert_with(|| advice::find(searcher, &query, witness)).clone();
         if changes.is_empty() && query.goal.safety && query.goal.progress {
+            let progress = outcome == Outcome::Stuck;
+            let goal = Goal { safety: !progress, progress, ..query.goal };
             changes = advice::find(searcher, &Query { goal, ..query }, witness);
         }
-        explain::finding(searcher.automaton, self.names, witness, &changes)
+        Some(explain::finding(searcher.automaton, self.names, witness, &changes))
     }
 
     fn nothing_found(&self, promise: &str, assumption: Option<Assumption>) -> Finding {
@@ -214,7 +200,7 @@ impl<'a> Judge<'a> {
 }
 
 /// Why it is not known how some wait ends.
-pub fn unsettled(automaton: &Automaton, names: &Names, answer: &Answer) -> Limit {
+pub fn unsettled(automaton: &Automaton, names: &Names, answer: &WeakAnswer) -> Limit {
     let what = match answer.restless.map(|node| automaton.node(node).action) {
         Some(Action::Op(op, cell)) => {
             format!("`{}` at {}", names.cell(automaton, cell), names.line(op.site))
@@ -228,17 +214,19 @@ pub fn unsettled(automaton: &Automaton, names: &Names, answer: &Answer) -> Limit
 pub fn bounds(
     automaton: &Automaton,
     names: &Names,
-    answer: &Answer,
+    answer: &WeakAnswer,
 ) -> Result<Vec<Assumption>, Limit> {
     if let Some(node) = answer.witnesses.unfollowed {
         return Err(Limit::WeakLongCall(names.line(automaton.site(node).unwrap_or_default())));
     } else if let Some(limit) = super::examine::untried(automaton, names) {
         return Err(limit);
     }
-    let Coverage { entries, fewer_threads, rounds, one_round_beyond, head_start } =
+    let Depth { entries, fewer_threads, rounds, one_round_beyond, head_start } =
         answer.coverage.map_err(|stop| match stop {
-            Stop::Steps | Stop::GoalMet | Stop::CountedSpin => Limit::WeakSteps(answer.steps),
-            Stop::Time => Limit::WeakTime,
+            WeakCutoff::Steps | WeakCutoff::GoalMet | WeakCutoff::CountedSpin => {
+                Limit::WeakSteps(answer.steps)
+            }
+            WeakCutoff::Time => Limit::WeakTime,
         })?;
     let bounds = [
         (entries > 0).then_some(Assumption::Entries {
@@ -255,8 +243,7 @@ pub fn bounds(
 /// Whether leaving out load buffering could matter. A cycle of program order and reads-from needs
 /// a read that does not acquire or a write that does not release.
 fn may_buffer_loads(automaton: &Automaton) -> bool {
-    automaton.specimens().any(|node| {
-        let Action::Op(op, _) = node.action else { return false };
+    automaton.performs(|op| {
         let can_fail = matches!(op.kind, Kind::Cas | Kind::WeakCas);
         op.reads() && (!op.order.acquires() || can_fail && !op.failure.acquires())
             || op.is_access() && op.kind != Kind::Load && !op.order.releases()

@@ -1,7 +1,7 @@
 //! Finds orderings that fix a failure, by trying them.
 
 use engine::abi::{Kind, Order};
-use engine::automaton::{Action, Automaton, Phase};
+use engine::automaton::{Node, Phase};
 use engine::weak::deepen::{Query, Searcher};
 use engine::weak::request::Orderings;
 use engine::weak::search::Goal;
@@ -20,48 +20,31 @@ pub struct Change {
 /// Changes under which `query`, which found `witness`, finds nothing. Each is needed, and is as
 /// weak as it can be, as far as the first few entries show.
 pub fn find(searcher: &mut Searcher<'_>, query: &Query<'_>, witness: &Witness) -> Vec<Change> {
-    let automaton = &*searcher.automaton;
-    let entries = witness
-        .steps
-        .iter()
-        .filter(|step| automaton.node(step.node).phase == Phase::Remainder)
-        .count();
-    let (involved, all) = (
-        sites(automaton, &mut witness.steps.iter().map(|step| step.node as usize)),
-        sites(automaton, &mut (0..automaton.nodes.len())),
-    );
+    let nodes = witness.steps.iter().map(|step| searcher.automaton.node(step.node));
+    let entries = nodes.clone().filter(|node| node.phase == Phase::Remainder).count();
+    let (involved, all) = (sites(nodes), sites(searcher.automaton.specimens()));
     let goal = Goal { patience: 0, ..query.goal };
     let mut trials = Trials { searcher, query: Query { goal, ..*query }, steps: 0 };
 
     let mut singles: Vec<_> = involved.iter().flat_map(stronger).collect();
     singles.sort_by_key(|change| (cost(&change.to) - cost(&change.from), change.to.site.file));
     // One SeqCst is not the advice to give if a Release and an Acquire would do.
-    let (weak, strong): (Vec<_>, Vec<_>) =
-        singles.into_iter().partition(|change| change.to.order != Order::SeqCst);
-    let alone = |trials: &mut Trials<'_, '_>, changes: Vec<Change>| {
-        changes
-            .into_iter()
-            .find(|&change| trials.fixes(&[change], query.entries))
-            .map(|change| vec![change])
-    };
-    let together = |trials: &mut Trials<'_, '_>, seq_cst: bool| {
-        let strongest = |site| {
-            stronger(site).filter(|change| seq_cst || change.to.order != Order::SeqCst).last()
-        };
-        let changes: Vec<_> = all.iter().filter_map(strongest).collect();
-        (entries.clamp(2, query.entries)..=query.entries.min(entries + 2))
-            .map_while(|depth| {
-                trials
-                    .weakest(changes.clone(), depth)
-                    .map(|found| (trials.fixes(&found, query.entries), found))
-            })
-            .find_map(|(fixes, found)| fixes.then_some(found))
-    };
-    alone(&mut trials, weak)
-        .or_else(|| together(&mut trials, false))
-        .or_else(|| alone(&mut trials, strong))
-        .or_else(|| together(&mut trials, true))
-        .unwrap_or_default()
+    for seq_cst in [false, true] {
+        let is_seq_cst = |change: &Change| change.to.order == Order::SeqCst;
+        let mut alone = singles.iter().filter(|change| is_seq_cst(change) == seq_cst);
+        if let Some(&change) = alone.find(|&&change| trials.fixes(&[change], query.entries)) {
+            return vec![change];
+        }
+        let strongest = |site| stronger(site).filter(|it| seq_cst || !is_seq_cst(it)).last();
+        for depth in entries.clamp(2, query.entries)..=query.entries.min(entries + 2) {
+            match trials.weakest(all.iter().filter_map(strongest).collect(), depth) {
+                Some(together) if trials.fixes(&together, query.entries) => return together,
+                Some(_) => {}
+                None => break,
+            }
+        }
+    }
+    Vec::new()
 }
 
 struct Trials<'a, 's> {
@@ -109,17 +92,11 @@ impl Trials<'_, '_> {
 }
 
 /// The places at which these nodes name an ordering, in the order of the source.
-fn sites(automaton: &Automaton, nodes: &mut dyn Iterator<Item = usize>) -> Vec<Orderings> {
-    let mut sites: Vec<Orderings> = Vec::new();
-    for node in nodes {
-        if let Action::Op(op, _) = automaton.nodes[node].action
-            && (op.is_access() || op.kind == Kind::Fence)
-            && !sites.contains(&Orderings::of(&op))
-        {
-            sites.push(Orderings::of(&op));
-        }
-    }
+fn sites<'a>(nodes: impl Iterator<Item = &'a Node>) -> Vec<Orderings> {
+    let ordered = nodes.filter_map(Node::op).filter(|op| op.is_access() || op.kind == Kind::Fence);
+    let mut sites = Vec::from_iter(ordered.map(Orderings::of));
     sites.sort_by_key(|at| (at.site.file, at.site.line, at.site.column, at.kind as u32));
+    sites.dedup();
     // An ordering that differs from one call to the next is not written at the line.
     let places = sites.chunk_by(|a, b| (a.site, a.kind) == (b.site, b.kind));
     places.filter(|same| same.len() == 1).map(|same| same[0]).collect()
@@ -138,12 +115,11 @@ fn stronger(from: &Orderings) -> impl Iterator<Item = Change> + use<> {
     use Order::{AcqRel, Acquire, Relaxed, Release, SeqCst};
     let from = *from;
     let covers = |new: Order, old: Order| {
-        new == old
-            || strength(new) > strength(old)
-                && (new.acquires() || !old.acquires())
-                && (new.releases() || !old.releases())
+        strength(new) >= strength(old)
+            && (new.acquires() || !old.acquires())
+            && (new.releases() || !old.releases())
     };
-    let fits = |order| match order {
+    let fits = |order: &Order| match order {
         Acquire => from.kind != Kind::Store,
         Release => from.kind != Kind::Load,
         AcqRel => from.kind != Kind::Store && from.kind != Kind::Load,
@@ -151,15 +127,12 @@ fn stronger(from: &Orderings) -> impl Iterator<Item = Change> + use<> {
     };
     let can_fail = matches!(from.kind, Kind::Cas | Kind::WeakCas);
     let mut all = Vec::new();
-    for order in
-        [Relaxed, Acquire, Release, AcqRel, SeqCst].into_iter().filter(|&order| fits(order))
-    {
+    for order in [Relaxed, Acquire, Release, AcqRel, SeqCst].into_iter().filter(fits) {
         for failure in [Relaxed, Acquire, SeqCst] {
             let to = Orderings { order, failure, ..from };
-            let usable = if can_fail {
-                failure != SeqCst || order == SeqCst
-            } else {
-                failure == from.failure
+            let usable = match can_fail {
+                true => failure != SeqCst || order == SeqCst,
+                false => failure == from.failure,
             };
             if usable && covers(order, from.order) && covers(failure, from.failure) && to != from {
                 all.push(Change { from, to });

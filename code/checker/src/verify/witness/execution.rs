@@ -2,11 +2,11 @@
 
 use engine::abi::{Kind, Op, Order};
 use engine::automaton::{Action, Automaton};
-use engine::machine::state::{self, Move, MoveKind};
+use engine::machine::state::{self, Move};
 use engine::weak::axioms;
-use engine::weak::event::{Event, Mode};
+use engine::weak::event::{Mode, WeakEvent};
 use engine::weak::request::Variable;
-use engine::weak::witness::{Ending, Witness};
+use engine::weak::witness::{WeakEnding, Witness};
 
 use super::names::Names;
 use super::narrate;
@@ -17,7 +17,7 @@ use crate::verify::witness::advice::Change;
 const MOST_EVENTS_FOR_AXIOMS: usize = 400;
 
 /// Whether a write releases its own thread's work, by its ordering or through an earlier fence.
-fn releases(write: &Event) -> bool {
+fn releases(write: &WeakEvent) -> bool {
     write.label.mode.order().is_some_and(Order::releases) || write.fenced.0[write.thread] > 0
 }
 
@@ -45,12 +45,12 @@ impl<'a> Shown<'a> {
             "the search built an execution that the axioms forbid"
         );
         automaton.confirm(&witness.history);
-        let races = |step| matches!(witness.ending, Ending::Race(pair) if pair.map(|event| witness.step_of(event)).contains(&step));
+        let races = |step| matches!(witness.ending, WeakEnding::Race(pair) if pair.map(|event| witness.step_of(event)).contains(&step));
         let mut rows = witness.layout();
         rows.retain(|&step| !automaton.node(witness.steps[step].node).is_glued() || races(step));
         let mut this = Self { automaton, names, witness, rows, execution: Execution::default() };
         this.execution.events = (0..this.rows.len()).map(|row| this.describe(row)).collect();
-        if let Ending::Race(pair) = witness.ending
+        if let WeakEnding::Race(pair) = witness.ending
             && let [Some(first), Some(second)] = pair.map(|event| this.row_of(event))
         {
             this.execution.race = Some([first.min(second), first.max(second)]);
@@ -75,12 +75,11 @@ impl<'a> Shown<'a> {
     }
 
     pub fn op(&self, row: usize) -> Option<Op> {
-        let node = self.automaton.node(self.witness.steps[self.rows[row]].node);
-        if let Action::Op(op, _) = node.action { Some(op) } else { None }
+        self.automaton.node(self.witness.steps[self.rows[row]].node).op().copied()
     }
 
     /// The event by which a row's step touches memory.
-    pub fn access(&self, row: usize) -> Option<&'a Event> {
+    pub fn access(&self, row: usize) -> Option<&'a WeakEvent> {
         self.witness.events_of(self.rows[row]).iter().rfind(|event| !event.is_fence())
     }
 
@@ -90,55 +89,45 @@ impl<'a> Shown<'a> {
 
     fn describe(&self, row: usize) -> findings::Event {
         let mut shown = findings::Event { action: self.action(row), ..Default::default() };
-        let Some(event @ Event { label, .. }) = self.access(row) else { return shown };
+        let Some(event @ WeakEvent { label, .. }) = self.access(row) else { return shown };
         let Mode::Atomic(order) = label.mode else { return shown };
-        if self
-            .op(row)
-            .is_some_and(|op| op.is_plain_access() || op.is_on_a_word() && !order.acquires())
-        {
+        let op = self.op(row);
+        if op.is_some_and(|op| op.is_plain_access() || op.is_on_a_word() && !order.acquires()) {
             return shown;
         }
-        shown.ordering =
-            self.op(row).is_some_and(|op| op.is_access()).then(|| format!("{order:?}"));
+        shown.ordering = op.is_some_and(|op| op.is_access()).then(|| format!("{order:?}"));
         shown.reads_from = event.source.and_then(|source| self.row_of(source));
         if let Some(source) = event.source.map(|source| &self.witness.events[source as usize]) {
             shown.synchronises =
                 source.thread != event.thread && releases(source) && self.acquires(row);
         }
-        let newer = (0..row).filter_map(|above| Some((above, self.access(above)?)));
-        let newer = newer.filter(|(_, other)| {
-            other.writes() && other.shares_location(event) && other.rank > event.rank
-        });
         // A store that merely brings back the same value is not missed.
-        let differs =
-            |other: &Event| other.label.written != Some(label.written.unwrap_or(event.found));
-        let newest = newer
-            .filter(|(_, other)| differs(other))
-            .max_by_key(|(_, other)| other.rank)
-            .map(|found| found.0);
+        let value = label.written.unwrap_or(event.found);
+        let newer =
+            (0..row).filter_map(|above| Some((above, self.access(above)?))).filter(|(_, it)| {
+                it.label.written.is_some_and(|written| written != value)
+                    && it.shares_location(event)
+                    && it.rank > event.rank
+            });
+        let newest = newer.max_by_key(|(_, other)| other.rank).map(|found| found.0);
         *if label.reads { &mut shown.misses } else { &mut shown.overwritten_by } = newest;
         shown
     }
 
     fn action(&self, row: usize) -> String {
-        let step = &self.witness.steps[self.rows[row]];
-        let wrote =
-            match (self.variable(row), self.access(row).and_then(|event| event.label.written)) {
-                (Some(Variable::Cell(cell)), Some(value)) => Some((cell, value)),
-                _ => None,
-            };
-        let by = Move { thread: step.thread as u8, kind: MoveKind::Step };
-        let (node, reply, slept, woke) =
-            (step.node, Some(step.reply), step.slept, step.woke.into());
-        let word = self.access(row).map_or(0, |event| event.found);
+        let (step, access) = (&self.witness.steps[self.rows[row]], self.access(row));
+        let wrote = match (self.variable(row), access.and_then(|event| event.label.written)) {
+            (Some(Variable::Cell(cell)), Some(value)) => Some((cell, value)),
+            _ => None,
+        };
         let event = state::Event {
-            reply,
+            reply: Some(step.reply),
             wrote,
-            slept,
-            woke,
-            word,
+            slept: step.slept,
+            woke: step.woke.into(),
+            word: access.map_or(0, |event| event.found),
             next: step.next,
-            ..state::Event::new(by, node)
+            ..state::Event::new(Move::step(step.thread), step.node)
         };
         match self.op(row).map(|op| op.kind) {
             Some(Kind::Park) if wrote.is_none() => "returns from park for no reason".to_owned(),
@@ -149,7 +138,7 @@ impl<'a> Shown<'a> {
     /// Whether a row's read acquires, by its own ordering or through a fence that comes after it.
     fn acquires(&self, row: usize) -> bool {
         let mut later = self.rows[row..].iter().flat_map(|&step| self.witness.events_of(step));
-        let acquires = |event: &Event| event.label.mode.order().is_some_and(Order::acquires);
+        let acquires = |event: &WeakEvent| event.label.mode.order().is_some_and(Order::acquires);
         self.access(row).is_some_and(acquires)
             || later.any(|event| {
                 event.thread == self.thread(row) && event.is_fence() && acquires(event)
@@ -184,77 +173,57 @@ impl<'a> Shown<'a> {
         })
     }
 
-    /// The steps, each with its ordering and its links spelt out.
-    pub fn schedule(&self) -> Schedule {
-        let step = |(row, event): (usize, &findings::Event)| {
-            let number = |row: usize| format!("step {}", row + 1);
-            let reads = self
-                .access(row)
-                .filter(|_| self.op(row).is_none_or(|op| !op.is_on_a_word()))
-                .is_some_and(|access| access.label.reads && access.label.mode != Mode::Plain);
-            let missing = self.execution.missing_link.is_some_and(|link| link[1] == row);
-            let notes = [
-                event.ordering.clone(),
-                reads.then(|| {
-                    event
-                        .reads_from
-                        .map_or("first value".to_owned(), |write| format!("from {}", number(write)))
-                }),
-                missing.then(|| "no link".to_owned()),
-                event.misses.map(|write| format!("misses {}", number(write))),
-                event.overwritten_by.map(|write| format!("overwritten by {}", number(write))),
-                self.execution
-                    .race
-                    .filter(|pair| pair[1] == row)
-                    .map(|pair| format!("races with {}", number(pair[0]))),
-            ];
-            let notes: Vec<_> = notes.into_iter().flatten().collect();
-            let action = if notes.is_empty() {
-                event.action.clone()
-            } else {
-                format!("{} ({})", event.action, notes.join(", "))
-            };
-            let site = self.automaton.site(self.witness.steps[self.rows[row]].node);
-            Step {
-                thread: self.thread(row),
-                action,
-                place: site.and_then(|site| self.names.place(site)),
-            }
-        };
-        let mut schedule = Schedule {
-            trace: self.execution.events.iter().enumerate().map(step).collect(),
-            loop_start: None,
-        };
-        match self.witness.ending {
-            Ending::Stuck { loop_start, .. } => {
-                schedule.loop_start = self.rows.iter().position(|&step| step >= loop_start)
-            }
-            Ending::Panic(..) | Ending::Fault(_) => schedule.trace.extend(self.panic()),
-            Ending::Race(_) | Ending::Returned(_) => {}
+    /// A row, with its ordering and its links spelt out.
+    fn step(&self, row: usize) -> Step {
+        let Execution { events, missing_link, race } = &self.execution;
+        let (event, link) = (&events[row], |how, to: usize| format!("{how} step {}", to + 1));
+        let reads = self.op(row).is_none_or(|op| !op.is_on_a_word())
+            && self.access(row).is_some_and(|it| it.label.reads && it.label.mode != Mode::Plain);
+        let notes = [
+            event.ordering.clone(),
+            reads.then(|| event.reads_from.map_or("first value".into(), |it| link("from", it))),
+            missing_link.filter(|pair| pair[1] == row).map(|_| "no link".to_owned()),
+            event.misses.map(|write| link("misses", write)),
+            event.overwritten_by.map(|write| link("overwritten by", write)),
+            race.filter(|pair| pair[1] == row).map(|pair| link("races with", pair[0])),
+        ];
+        let mut action = event.action.clone();
+        if notes.iter().any(Option::is_some) {
+            action += &format!(" ({})", Vec::from_iter(notes.into_iter().flatten()).join(", "));
         }
-        schedule
+        let site = self.automaton.site(self.witness.steps[self.rows[row]].node);
+        Step { thread: self.thread(row), action, place: site.and_then(|it| self.names.place(it)) }
+    }
+
+    pub fn schedule(&self) -> Schedule {
+        let trace = (0..self.rows.len()).map(|row| self.step(row)).chain(self.panic()).collect();
+        let loop_start = match self.witness.ending {
+            WeakEnding::Stuck { loop_start, .. } => {
+                self.rows.iter().position(|&it| it >= loop_start)
+            }
+            _ => None,
+        };
+        Schedule { trace, loop_start }
     }
 
     /// The step in which a thread panics, which has no row of its own.
     pub fn panic(&self) -> Option<Step> {
         let (thread, node, message) = match self.witness.ending {
-            Ending::Panic(thread, node) => {
+            WeakEnding::Panic(thread, node) => {
                 let Action::Panic(_, message) = self.automaton.node(node).action else {
                     return None;
                 };
                 (thread, node, self.automaton.messages[message].as_str())
             }
-            Ending::Fault(what) => {
+            WeakEnding::Fault(what) => {
                 self.witness.steps.last().map(|last| (last.thread, last.node, what))?
             }
-            Ending::Race(_) | Ending::Stuck { .. } | Ending::Returned(_) => return None,
+            WeakEnding::Race(_) | WeakEnding::Stuck { .. } | WeakEnding::Returned(_) => {
+                return None;
+            }
         };
-        Some(narrate::fault(
-            self.names,
-            thread,
-            self.automaton.site(node).unwrap_or_default(),
-            message,
-        ))
+        let site = self.automaton.site(node).unwrap_or_default();
+        Some(narrate::fault(self.names, thread, site, message))
     }
 
     /// The links between the steps of [`Self::schedule`].

@@ -1,14 +1,15 @@
 //! Says in words what went wrong in an execution, and what would fix it.
 
 use engine::abi::{Kind, Type};
-use engine::automaton::{Action, Automaton};
-use engine::weak::event::{Event, Mode, THREADS};
+use engine::automaton::Automaton;
+use engine::weak::event::{Mode, THREADS, WeakEvent};
 use engine::weak::request::{Orderings, Variable};
-use engine::weak::witness::{Ending, Witness};
+use engine::weak::witness::{WeakEnding, Witness};
 
 use super::execution::Shown;
 use super::names::{Names, threads};
-use crate::findings::{Advice, Cause, Failure, Finding};
+use super::stall;
+use crate::findings::{Advice, Cause, Failure, Finding, Step};
 use crate::verify::witness::advice::Change;
 
 /// The finding for a witness of a failure.
@@ -43,66 +44,41 @@ pub fn finding(
 }
 
 fn failure(shown: &Shown<'_>) -> (Failure, String) {
-    let witness = shown.witness;
-    match (&witness.ending, shown.execution.race, shown.panic()) {
-        (_, Some([first, second]), _) => {
-            let what = if shown.variable(first) == Some(Variable::Protected) {
-                format!(
-                    "The critical sections of thread {} and thread {} race on the protected data",
-                    shown.thread(first),
-                    shown.thread(second)
-                )
-            } else {
-                format!(
-                    "There is a data race between {} and {}",
-                    access(shown, first),
-                    access(shown, second)
-                )
-            };
-            (Failure::DataRace, format!("{what}: neither happens before the other."))
-        }
-        (_, _, Some(step)) => (
-            Failure::Panic,
+    if let Some([first, second]) = shown.execution.race {
+        let what = if shown.variable(first) == Some(Variable::Protected) {
+            let [one, other] = [first, second].map(|row| shown.thread(row));
             format!(
-                "With values that the orderings allow, thread {} {}.",
-                step.thread, step.action
-            ),
-        ),
-        (&Ending::Stuck { loop_start, waiting }, ..) => {
-            let among = |mask: u8| threads((0..THREADS).filter(|thread| mask >> thread & 1 == 1));
-            let parks = |thread: usize| {
-                let action =
-                    witness.threads.nodes[thread].map(|node| shown.automaton.node(node).action);
-                matches!(action, Some(Action::Op(op, _)) if op.kind == Kind::Park || op.ty == Type::Condvar)
-            };
-            let asleep =
-                (0..THREADS).fold(witness.threads.asleep, |mask, t| mask | u8::from(parks(t)) << t);
-            let mut looped =
-                (loop_start..witness.steps.len()).flat_map(|step| witness.events_of(step));
-            if looped.any(Event::has_effect) {
-                (
-                    Failure::Livelock,
-                    format!(
-                        "Livelock: {} can keep taking steps for ever without finishing.",
-                        among(waiting)
-                    ),
-                )
-            } else if asleep != 0 {
-                (Failure::LostWakeup, format!("Lost wakeup: {} can sleep for ever.", among(asleep)))
-            } else {
-                (
-                    Failure::Deadlock,
-                    format!(
-                        "Deadlock: {} can wait for ever, even once every store has been seen.",
-                        among(waiting)
-                    ),
-                )
-            }
-        }
-        (Ending::Race(_) | Ending::Panic(..) | Ending::Fault(_) | Ending::Returned(_), ..) => {
-            unreachable!("a race has its rows, a panic has its step, and returning is no failure")
-        }
+                "The critical sections of thread {one} and thread {other} race on the protected data"
+            )
+        } else {
+            let [one, other] = [first, second].map(|row| access(shown, row));
+            format!("There is a data race between {one} and {other}")
+        };
+        return (Failure::DataRace, format!("{what}: neither happens before the other."));
+    } else if let Some(Step { thread, action, .. }) = shown.panic() {
+        let what = format!("With values that the orderings allow, thread {thread} {action}.");
+        return (Failure::Panic, what);
     }
+    let witness = shown.witness;
+    let WeakEnding::Stuck { loop_start, waiting } = witness.ending else {
+        unreachable!("a race has its rows, a panic has its step, and returning is no failure")
+    };
+    let among = |mask: u8| threads((0..THREADS).filter(|thread| mask >> thread & 1 == 1));
+    let parks = |thread: usize| {
+        let op = witness.threads.nodes[thread].and_then(|node| shown.automaton.node(node).op());
+        op.is_some_and(|op| op.kind == Kind::Park || op.ty == Type::Condvar)
+    };
+    let asleep =
+        (0..THREADS).fold(witness.threads.asleep, |mask, t| mask | u8::from(parks(t)) << t);
+    let mut looped = (loop_start..witness.steps.len()).flat_map(|step| witness.events_of(step));
+    let (kind, who, what) = if looped.any(WeakEvent::has_effect) {
+        (Failure::Livelock, waiting, "keep taking steps for ever without finishing")
+    } else if asleep != 0 {
+        (Failure::LostWakeup, asleep, "sleep for ever")
+    } else {
+        (Failure::Deadlock, waiting, "wait for ever, even once every store has been seen")
+    };
+    (kind, stall::summary(kind, &format!("{} can {what}", among(who))))
 }
 
 /// Such as ``thread 1's read of `held` at line 19 (Acquire)``.
@@ -115,10 +91,8 @@ fn access(shown: &Shown<'_>, row: usize) -> String {
             Kind::Retire => "dropping of",
             _ => "read of",
         };
-        return format!(
-            "thread {thread}'s {what} `{}`{line}",
-            shown.names.plain(shown.automaton, &op)
-        );
+        let name = shown.names.plain(shown.automaton, &op);
+        return format!("thread {thread}'s {what} `{name}`{line}");
     }
     let (Some(event), Some(Variable::Cell(cell))) = (shown.access(row), shown.variable(row)) else {
         return format!("thread {thread}'s step {}{line}", row + 1);
@@ -152,12 +126,8 @@ fn missing_link(shown: &Shown<'_>) -> Option<String> {
 fn disorder(shown: &Shown<'_>, changes: &[Change]) -> Option<String> {
     let is_changed =
         |row| shown.op(row).is_some_and(|op| changes.iter().any(|change| change.from.is_for(&op)));
-    let late = shown
-        .execution
-        .events
-        .iter()
-        .enumerate()
-        .filter_map(|(row, event)| Some((row, event.misses.or(event.overwritten_by)?)));
+    let events = shown.execution.events.iter().enumerate();
+    let late = events.filter_map(|(row, it)| Some((row, it.misses.or(it.overwritten_by)?)));
     let (row, newer) = late.max_by_key(|&(row, newer)| is_changed(row) || is_changed(newer))?;
     let (late, newer) = (access(shown, row), access(shown, newer));
     Some(match shown.execution.events[row].misses {
@@ -182,13 +152,11 @@ fn remedy(names: &Names, changes: &[Change]) -> Option<String> {
     };
     let all: Vec<_> = changes.iter().map(one).collect();
     let (last, rest) = all.split_last()?;
-    Some(match rest {
-        [] => format!("Make {last}: with that change, the same search finds nothing."),
-        _ => format!(
-            "Make {} and {last}: with those changes, the same search finds nothing.",
-            rest.join(", ")
-        ),
-    })
+    let (list, those) = match rest {
+        [] => (last.clone(), "that change"),
+        _ => (format!("{} and {last}", rest.join(", ")), "those changes"),
+    };
+    Some(format!("Make {list}: with {those}, the same search finds nothing."))
 }
 
 fn spelt(orderings: &Orderings) -> String {

@@ -7,7 +7,13 @@ use engine::explore::liveness::Victim;
 use engine::explore::transitions::{Edge, StateId};
 use engine::machine::state::State;
 
+use super::names::capitalise;
 use crate::findings::Failure;
+
+/// The sentence for a run that is stuck in this way. `what` is a clause that says how.
+pub fn summary(kind: Failure, what: &str) -> String {
+    format!("{}: {what}.", capitalise(&kind.to_string()))
+}
 
 /// Whether a thread that cannot move is one that could wake for no reason.
 pub fn sleeps(automaton: &Automaton, state: &State, thread: usize) -> bool {
@@ -27,17 +33,11 @@ pub fn classify(
     let state = graph.state(at);
     let phase = |thread: usize| automaton.node(state.node(thread)).phase;
     let present = |edge: Edge| phase(edge.thread()) != Phase::Remainder;
-    let ends_wait = |_, edge: Edge| match victim {
-        Victim::Everyone | Victim::Acquiring(_) | Victim::Reading(_) | Victim::Writing(_) => {
-            edge.enters && phase(edge.thread()) == Phase::Entry
-        }
-        Victim::Releasing(_) | Victim::Trying(_) | Victim::Program => {
-            !victim.waits(graph.status(edge.to))
-        }
+    let ends_wait = |edge: Edge| match victim == Victim::Everyone || victim.starving().is_some() {
+        true => edge.enters && phase(edge.thread()) == Phase::Entry,
+        false => !victim.waits(graph.status(edge.to)),
     };
-    let can_end = |usable: &dyn Fn(Edge) -> bool| {
-        graph.path(at, &|_, edge| usable(edge), &ends_wait).is_some()
-    };
+    let can_end = |usable: &dyn Fn(Edge) -> bool| graph.path(at, usable, &ends_wait).is_some();
     if can_end(&|edge| present(edge) && !edge.is_spurious()) {
         return Failure::Livelock;
     }
@@ -49,7 +49,7 @@ pub fn classify(
     if can_end(&|edge| !edge.is_spurious()) {
         return Failure::AbsentThread;
     }
-    let busy = graph.path(at, &|_, edge| present(edge) && !edge.is_spurious(), &|_, edge| {
+    let busy = graph.path(at, &|edge| present(edge) && !edge.is_spurious(), &|edge| {
         graph.state(edge.to).memory() != state.memory() && !graph.edges(edge.to).is_empty()
     });
     if busy.is_some() && !has_background { Failure::Livelock } else { Failure::Deadlock }
@@ -59,8 +59,7 @@ pub fn classify(
 /// and every thread now sleeps or has gone. That exit was the sleeper's chance.
 fn released_meanwhile(graph: &Graph, at: StateId, sleepers: &[usize]) -> bool {
     let (mut here, mut missed) = (0, 0);
-    for by in graph.stem(at) {
-        let Some(next) = graph.follow(here, by) else { break };
+    for Edge { to: next, .. } in graph.stem(at) {
         let (before, after) = (graph.status(here), graph.status(next));
         let released = before.releasing & !after.releasing != 0;
         missed = after.acquiring & if released { u8::MAX } else { missed };

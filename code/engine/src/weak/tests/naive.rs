@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::straight::{Straight, append, op};
 use crate::abi::{Kind, Op, Order, Reply};
 use crate::weak::axioms::is_consistent;
-use crate::weak::event::{Event, Label, Mode};
+use crate::weak::event::{Label, Mode, WeakEvent};
 use crate::weak::graph::ExecutionGraph;
 use crate::weak::psc::Psc;
 
@@ -79,10 +79,10 @@ pub fn enumerate(program: &Straight) -> BTreeSet<Vec<u64>> {
                 reads: op.reads(),
                 written: (op.is_access() && op.kind != Kind::Load && fails == 0).then_some(0),
             };
-            Event { label, thread, index, ..Event::default() }
+            WeakEvent { label, thread, index, ..WeakEvent::default() }
         };
         let mut events: Vec<_> = places.iter().zip(fails).map(event).collect();
-        let rivals = |event: &Event| {
+        let rivals = |event: &WeakEvent| {
             (0..)
                 .zip(&events)
                 .filter(|(_, other)| other.writes() && other.shares_location(event))
@@ -122,7 +122,11 @@ pub fn enumerate(program: &Straight) -> BTreeSet<Vec<u64>> {
 }
 
 /// The outcome of a guess, unless its values depend on themselves or contradict it.
-fn evaluate(program: &Straight, places: &[(usize, u32, Op)], events: &[Event]) -> Option<Vec<u64>> {
+fn evaluate(
+    program: &Straight,
+    places: &[(usize, u32, Op)],
+    events: &[WeakEvent],
+) -> Option<Vec<u64>> {
     let (mut found, mut written) = (vec![None; events.len()], vec![None; events.len()]);
     for _ in events {
         for (id, event) in events.iter().enumerate() {
@@ -171,7 +175,7 @@ fn each_event_is_accepted_just_if_the_axioms_allow_it() {
         let mut random = Rng::with_seed(seed);
         let (mut graph, mut psc, threads) =
             (ExecutionGraph::default(), Psc::default(), random.usize(2..=5));
-        (0..4).for_each(|_| _ = graph.add_location(0));
+        (0..4).for_each(|_| graph.add_location(0));
         for _ in 0..24 {
             let thread = random.usize(..threads);
             let kind = random

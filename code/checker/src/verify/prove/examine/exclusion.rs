@@ -25,18 +25,14 @@ impl Examiner<'_> {
         let graph = self.graph;
         let Some(at) = graph.collision else {
             // A loop that counts its tries in shared memory may give up just past the bound.
-            if self.wait_outlasts_bound(&[Victim::Everyone]) {
-                return self.beyond_the_bound(&[Victim::Everyone]);
-            }
+            let doubt = self.beyond_the_bound(&[Victim::Everyone]);
             let promise = match self.subject.automaton.has_readers() {
                 true => "No schedule puts a writer inside with anyone else.",
                 false => "No schedule puts two threads inside.",
             };
-            return self.nothing_found(promise, Vec::new());
+            return doubt.unwrap_or_else(|| self.nothing_found(promise, Vec::new()));
         };
-        let Some(schedule) = self.path_to(at) else {
-            return unrepeated();
-        };
+        let Some(schedule) = self.path_to(at) else { return unrepeated() };
         let who = threads(graph.state(at).threads_in(&self.subject.automaton, Phase::Critical));
         let cause = match graph.plan().memory {
             Memory::Sc => "",

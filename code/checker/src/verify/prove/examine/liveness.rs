@@ -11,7 +11,7 @@ use engine::explore::replay::{self, Claim};
 use super::{Examiner, unrepeated};
 use crate::findings::{Assumption, Failure, Finding};
 use crate::verify::Subject;
-use crate::verify::witness::names::{capitalise, threads};
+use crate::verify::witness::names::threads;
 use crate::verify::witness::waits::{Guards, Waits};
 use crate::verify::witness::{narrate, stall};
 
@@ -26,18 +26,16 @@ impl Examiner<'_> {
             found.splice(..0, liveness::standstill(self.graph).map(|it| (Victim::Program, it)));
         }
         if !found.is_empty() {
-            return found
-                .iter()
-                .find_map(|(victim, lasso)| self.stall(*victim, lasso))
-                .unwrap_or_else(unrepeated);
+            let stall = found.iter().find_map(|(victim, lasso)| self.stall(*victim, lasso));
+            return stall.unwrap_or_else(unrepeated);
         }
         if !self.is_a_program()
             && let Some(panic) = self.panic()
         {
             return panic;
         }
-        if self.wait_outlasts_bound(victims) {
-            return self.beyond_the_bound(victims);
+        if let Some(doubt) = self.beyond_the_bound(victims) {
+            return doubt;
         }
         let automaton = &self.subject.automaton;
         let is_lucky = automaton.performs(|op| {
@@ -59,9 +57,8 @@ impl Examiner<'_> {
         let Subject { automaton, names } = &mut *self.subject;
         let replayed = replay::lasso(automaton, self.graph, lasso, Claim::FairWait(victim))?;
         let (kind, what) = describe(automaton, self.graph, victim, lasso);
-        let summary = format!("{}: {what}.", capitalise(&kind.to_string()));
-        let mut finding =
-            Finding::violated(kind, summary, narrate::schedule(automaton, names, &replayed));
+        let schedule = narrate::schedule(automaton, names, &replayed);
+        let mut finding = Finding::violated(kind, stall::summary(kind, &what), schedule);
         if automaton.is_entangled && kind != Failure::Starvation && kind != Failure::Livelock {
             let mut guards = Guards::default();
             replayed.events.iter().for_each(|event| guards.note(automaton, event));
@@ -80,7 +77,7 @@ fn describe(
 ) -> (Failure, String) {
     let entering: BTreeSet<_> =
         lasso.cycle.iter().filter(|edge| edge.enters).map(|edge| edge.thread()).collect();
-    if let Victim::Acquiring(thread) | Victim::Reading(thread) | Victim::Writing(thread) = victim
+    if let Some(thread) = victim.starving()
         && !entering.is_empty()
     {
         let others = threads(entering);

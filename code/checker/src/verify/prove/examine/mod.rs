@@ -6,11 +6,11 @@ mod liveness;
 
 use std::cell::OnceCell;
 
-use engine::abi::{Kind, Op, Order};
+use engine::abi::Op;
 use engine::automaton::{Automaton, MAX_CALL_STEPS, MAX_THREAD_STEPS};
 use engine::code::Shape;
 use engine::explore::graph::{Cutoff, Graph};
-use engine::explore::liveness::Victim;
+use engine::explore::liveness::{Lasso, Victim};
 use engine::explore::replay::{self, Claim};
 use engine::explore::transitions::StateId;
 use engine::explore::{counters, spinning};
@@ -29,13 +29,6 @@ pub(crate) struct Examiner<'a> {
     /// The graph is only a part that a probe has found, so only its failures mean anything.
     pub is_a_probe: bool,
     past_doorway: OnceCell<Vec<bool>>,
-}
-
-impl Subject {
-    /// Whether x86-TSO can differ from sequential consistency for this code.
-    pub fn buffers_stores(&self) -> bool {
-        self.automaton.performs(|op| op.kind == Kind::Store && op.order != Order::SeqCst)
-    }
 }
 
 impl<'a> Examiner<'a> {
@@ -91,7 +84,7 @@ impl<'a> Examiner<'a> {
 
     pub fn panic(&mut self) -> Option<Finding> {
         let ((at, last), Subject { automaton, names }) = (self.graph.fault?, &mut *self.subject);
-        let mut replayed = replay::path(automaton, self.graph, &self.graph.stem(at))?;
+        let mut replayed = replay::path(automaton, self.graph, at)?;
         let halt = replayed.run.step(automaton, last).err()?;
         narrate::panic(names, narrate::schedule(automaton, names, &replayed), last, halt)
     }
@@ -99,34 +92,34 @@ impl<'a> Examiner<'a> {
     /// Two threads that are about to make conflicting accesses.
     pub fn race(&mut self) -> Option<Finding> {
         let ((at, last), Subject { automaton, names }) = (self.graph.race?, &mut *self.subject);
-        let replayed =
-            replay::path(automaton, self.graph, &[self.graph.stem(at), vec![last]].concat());
-        let found = replayed.and_then(|run| {
-            narrate::race(
-                automaton,
-                names,
-                narrate::schedule(automaton, names, &run),
-                run.events.last()?,
-            )
+        let found = replay::path(automaton, self.graph, at).and_then(|mut replayed| {
+            let last = *replayed.events.push_mut(replayed.run.step(automaton, last).ok()?);
+            automaton.confirm(&replayed.run.history);
+            narrate::race(automaton, names, narrate::schedule(automaton, names, &replayed), &last)
         });
         Some(found.unwrap_or_else(unrepeated))
     }
 
     /// A waiter going round a loop while another thread is inside, or a program's thread doing so at all.
     pub fn spinning(&mut self) -> Option<Schedule> {
-        let Subject { automaton, names } = &mut *self.subject;
-        let lasso = match automaton.shape {
-            Shape::Main => spinning::anywhere(self.graph)?,
-            Shape::Lock | Shape::Program => spinning::while_held(automaton, self.graph)?,
+        let lasso = match self.is_a_program() {
+            true => spinning::anywhere(self.graph),
+            false => spinning::while_held(&self.subject.automaton, self.graph),
         };
-        let replayed = replay::lasso(automaton, self.graph, &lasso, Claim::Repeats)?;
+        self.schedule_of(&lasso?, Claim::Repeats)
+    }
+
+    /// There is none unless the real code bears out `claim`.
+    pub fn schedule_of(&mut self, lasso: &Lasso, claim: Claim) -> Option<Schedule> {
+        let Subject { automaton, names } = &mut *self.subject;
+        let replayed = replay::lasso(automaton, self.graph, lasso, claim)?;
         Some(narrate::schedule(automaton, names, &replayed))
     }
 
     /// A shortest schedule to a state, if the real code repeats it.
     pub fn path_to(&mut self, at: StateId) -> Option<Schedule> {
         let Subject { automaton, names } = &mut *self.subject;
-        let replayed = replay::path(automaton, self.graph, &self.graph.stem(at))?;
+        let replayed = replay::path(automaton, self.graph, at)?;
         let agrees = replayed.run.state.has_collision(automaton)
             == self.graph.state(at).has_collision(automaton);
         agrees.then(|| narrate::schedule(automaton, names, &replayed))
@@ -134,19 +127,6 @@ impl<'a> Examiner<'a> {
 
     fn past_doorway(&self) -> &[bool] {
         self.past_doorway.get_or_init(|| self.graph.past_doorway(&self.subject.automaton))
-    }
-
-    /// Whether the search came to its end, yet its bound may have hidden how a wait ends.
-    fn wait_outlasts_bound(&self, victims: &[Victim]) -> bool {
-        self.graph.is_bounded()
-            && self.graph.cutoff.is_none()
-            && !self.is_a_probe
-            && counters::wait_outlasts_bound(
-                &self.subject.automaton,
-                self.graph,
-                victims,
-                self.past_doorway(),
-            )
     }
 
     fn bounded_names(&self) -> String {
@@ -157,19 +137,24 @@ impl<'a> Examiner<'a> {
         Vec::from_iter(cells.chain(boxes).collect::<IndexSet<_>>()).join(", ")
     }
 
-    /// The verdict when a wait can outlast the bound on a counter. It shows one that does.
-    fn beyond_the_bound(&mut self, victims: &[Victim]) -> Finding {
-        let (graph, counters) = (self.graph, self.bounded_names());
-        let are_numbers = graph.bounds_only_numbers(&self.subject.automaton);
+    /// The verdict if the search came to its end, yet its bound may have hidden how a wait ends. It
+    /// shows a wait that can outlast the bound.
+    fn beyond_the_bound(&mut self, victims: &[Victim]) -> Option<Finding> {
+        let (graph, automaton) = (self.graph, &self.subject.automaton);
+        let applies = graph.is_bounded() && graph.cutoff.is_none() && !self.is_a_probe;
+        if !applies
+            || !counters::wait_outlasts_bound(automaton, graph, victims, self.past_doorway())
+        {
+            return None;
+        }
+        let (counters, are_numbers) = (self.bounded_names(), graph.bounds_only_numbers(automaton));
         let is_suspect = |&id: &StateId| {
             graph.status(id).at_bound && victims.iter().any(|it| it.waits(graph.status(id)))
         };
         let schedule =
             graph.ids().find(is_suspect).and_then(|at| self.path_to(at)).unwrap_or_default();
-        Finding {
-            schedule,
-            ..Finding::unknown(Reason::WaitOutlastsBound { counters, are_numbers })
-        }
+        let reason = Reason::WaitOutlastsBound { counters, are_numbers };
+        Some(Finding { schedule, ..Finding::unknown(reason) })
     }
 
     /// What kept the search from covering everything, if anything did.
@@ -197,7 +182,7 @@ impl<'a> Examiner<'a> {
             return Finding::unknown(Reason::CutShort { limit, growth, schedules: None });
         }
         assumptions.extend(graph.is_bounded().then(|| Assumption::FirstValues {
-            count: if graph.leaks { plan.max_blocks } else { plan.counter_values },
+            count: graph.bound(),
             of: self.bounded_names(),
             entries: graph.reach.map(|reach| reach.entries).filter(|&entries| entries > 1),
         }));
