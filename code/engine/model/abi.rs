@@ -207,6 +207,8 @@ pub struct Mention {
     /// It may write there, and not just read.
     pub writes: bool,
     pub certainty: Certainty,
+    /// The bytes are behind a reference.
+    pub is_borrowed: bool,
     /// A hash of the variable's name, below 64.
     pub name: u8,
 }
@@ -215,11 +217,11 @@ pub struct Mention {
 #[repr(u8)]
 #[derive(Clone, Copy, PartialEq)]
 pub enum Certainty {
-    /// It may be one if the thread has followed a raw pointer there, and is none otherwise.
+    /// It may be one if the thread has followed a raw pointer there, and is taken for none otherwise.
     OnlyIfKept,
     Possible,
-    /// It uses a reference, which is at least a read if the thread made that from a raw pointer.
-    IfKept,
+    /// It uses a part of the bytes, and so counts as a read if they are behind a kept reference.
+    Partial,
     Certain,
 }
 

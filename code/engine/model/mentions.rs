@@ -64,8 +64,8 @@ impl<'a> Use<'a> {
 
     /// That of a call's result.
     #[track_caller]
-    pub fn of_result() -> Self {
-        Self { is_private: true, ..Self::of(1, true, &[], Usage::Result, false) }
+    pub fn of_result(name: u8) -> Self {
+        Self { is_private: true, ..Self::of(name, true, &[], Usage::Result, false) }
     }
 
     /// The same for a part that is named by itself, and may lie behind a reference.
@@ -85,11 +85,11 @@ impl<'a> Use<'a> {
     fn mention(self, bytes: Bytes) -> Mention {
         let may_write =
             matches!(self.usage, Usage::Assign | Usage::Call(_) | Usage::Any | Usage::Result);
-        let is_kept = self.is_sure && self.is_borrowed;
         Mention {
             bytes,
             writes: may_write && self.is_mutable && self.path.is_empty(),
-            certainty: if is_kept { Certainty::IfKept } else { Certainty::Possible },
+            certainty: if self.is_sure { Certainty::Partial } else { Certainty::Possible },
+            is_borrowed: self.is_borrowed,
             name: self.name,
         }
     }
@@ -134,6 +134,7 @@ impl<'a> Use<'a> {
         let owns = std::mem::needs_drop::<T>();
         let is_its_own = owns && self.is_private && self.usage == Usage::Result;
         if !is_its_own && !matches!(self.usage, Usage::Move | Usage::Shape) {
+            let mention = Mention { writes: mention.writes && owns, ..mention };
             ask(&Request::MentionBehind(mention, owns, self.site));
         }
     }

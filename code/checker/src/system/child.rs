@@ -39,7 +39,7 @@ pub enum Exit {
 
 /// How a child is tied to this process.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum Purpose {
     /// All that it starts ends with it. Its input is a pipe, which closes if this process dies.
     Worker,
     /// It has no input.
@@ -85,7 +85,7 @@ pub fn absolute_program(program: &Path) -> PathBuf {
 /// job is suspended or the machine sleeps. What is printed never touches the disk.
 pub fn run(
     mut command: Command,
-    role: Role,
+    role: Purpose,
     patience: Duration,
     must_stop: &mut dyn FnMut(&Child, usize) -> bool,
 ) -> io::Result<Ended> {
@@ -98,8 +98,8 @@ pub fn run(
         drop(reading);
     })?;
     match role {
-        Role::Worker => os::lead_a_group(command.stdin(Stdio::piped())),
-        Role::Tool => _ = command.stdin(Stdio::null()),
+        Purpose::Worker => os::lead_a_group(command.stdin(Stdio::piped())),
+        Purpose::Tool => _ = command.stdin(Stdio::null()),
     }
     let mut child = command.stdout(writer.try_clone()?).stderr(writer).spawn()?;
     let _lifeline = child.stdin.take();
@@ -126,7 +126,7 @@ pub fn run(
         child.wait().map(|status| (exit, status))
     };
     let ended = wait();
-    if role == Role::Worker {
+    if role == Purpose::Worker {
         os::end_group(&child);
     }
     // A grandchild may hold the pipe open for ever.

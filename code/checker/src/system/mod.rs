@@ -7,5 +7,5 @@ pub mod os;
 pub mod scratch;
 pub mod usage;
 
-pub use child::{Ended, Exit, Role, patience, run};
+pub use child::{Ended, Exit, Purpose, patience, run};
 pub use os::limit_compiler;

@@ -61,6 +61,10 @@ pub fn verify(
             LateRounds { file, target }.refute(subject, &mut late);
         }
         revise(&mut sc, &late);
+        // Its schedule for a failure at the wrap would spell out every one of the entries.
+        if late.is_empty() {
+            sc.follow_all_the_way_round(subject, clock);
+        }
     }
     for (&property, finding) in &sc.findings {
         draft.note(subject, property, finding)?;
@@ -78,8 +82,11 @@ pub fn verify(
         let is_buffered = |op: &Op| op.kind == Kind::Store && op.order != Order::SeqCst;
         let differs = subject.automaton.performs(is_buffered);
         if sc.complete && differs && strongest.verdict != Verdict::Violated {
-            let tso =
+            let mut tso =
                 explore(subject, strategy, Memory::Tso, &[Exclusion], clock, |_, _, _| Ok(()))?;
+            if late.is_empty() {
+                tso.follow_all_the_way_round(subject, clock);
+            }
             draft.report.states = draft.report.states.max(tso.states);
             draft.report.panic = draft.report.panic.take().or(tso.panic);
             strongest = tso.findings[&Exclusion].clone();

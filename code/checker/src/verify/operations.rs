@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use engine::abi::{Kind, Op, Order, Type};
+use engine::abi::{Kind, Op, Type};
 use engine::automaton::{Action, Role};
 
 use super::Subject;
@@ -40,10 +40,6 @@ pub(crate) fn operation(op: &Op) -> Option<Operation> {
     })
 }
 
-fn strength(order: Order) -> u32 {
-    u32::from(order.acquires()) + u32::from(order.releases()) + u32::from(order == Order::SeqCst)
-}
-
 pub(crate) fn record(Subject { automaton, names, .. }: &Subject, conduct: &mut Conduct) {
     let mut sites = HashMap::<_, HashSet<_>>::new();
     let mut writers = HashMap::<_, HashSet<_>>::new();
@@ -61,8 +57,10 @@ pub(crate) fn record(Subject { automaton, names, .. }: &Subject, conduct: &mut C
     for ((site, _, operation), orders) in sites {
         // An operation whose place is unknown must still count against the rules.
         conduct.operations.insert((operation, names.place(site).unwrap_or_default()));
-        conduct.ordering_strength +=
-            orders.iter().map(|&(order, failure)| strength(order) + strength(failure)).sum::<u32>();
+        conduct.ordering_strength += orders
+            .iter()
+            .map(|&(order, failure)| order.strength() + failure.strength())
+            .sum::<u32>();
     }
     for (cell, known) in (0..).zip(&automaton.cells) {
         // Plain memory that threads share is a variable like any other.

@@ -14,8 +14,8 @@ use super::files::{self, Attempt, Job};
 use super::remembered::{self, Remembered};
 use super::serve;
 use super::watchdog::{self, MEMORY_LIMIT};
-use crate::frontend::native::{Ran, Run};
-use crate::system::child::{self, Ended, Exit, Role};
+use crate::frontend::native::{NativeRun, Ran};
+use crate::system::child::{self, Ended, Exit, Purpose};
 use crate::system::patience;
 use crate::system::scratch::ScratchFolder;
 use crate::tasks::Task;
@@ -122,7 +122,8 @@ impl Checker {
     pub fn run(&self, source: &Source, threads: usize) -> Result<Ran, Error> {
         require_threads(threads, 1..=crate::MAX_CROWD)?;
         let unfinished = |_, why| Err(Error::new(why));
-        self.attempt(source, Run::NAME, &Run { threads }, &mut |_| {}, unfinished)?.answer
+        self.attempt(source, NativeRun::NAME, &NativeRun { threads }, &mut |_| {}, unfinished)?
+            .answer
     }
 
     /// Answers `task` about `source`.
@@ -205,10 +206,13 @@ impl Checker {
             self.stop.0.load(Relaxed)
         };
         // The worker gives up on a hung compiler first, and can say more.
-        child::run(command, Role::Worker, patience(self.time_limit).saturating_mul(2), &mut watch)
-            .map_err(|error| {
-                Error::machine(format!("cannot start {}: {error}", self.worker.display()))
-            })
+        child::run(
+            command,
+            Purpose::Worker,
+            patience(self.time_limit).saturating_mul(2),
+            &mut watch,
+        )
+        .map_err(|error| Error::machine(format!("cannot start {}: {error}", self.worker.display())))
     }
 
     /// What the file did to leave a worker without an answer, or an error if it is not to blame.

@@ -9,7 +9,7 @@ use engine::clock::Clock;
 use super::files::{self, Attempt, Job};
 use super::watchdog;
 use crate::frontend::compile::Compiler;
-use crate::frontend::native::Run;
+use crate::frontend::native::NativeRun;
 use crate::frontend::toolchain::Toolchain;
 use crate::system::scratch::ScratchFolder;
 use crate::system::{os, usage};
@@ -108,7 +108,7 @@ fn dispatch(job: &Job, folder: &Path) -> Result<(), Error> {
         Solo::NAME => serve::<Solo>(job, folder),
         Traffic::NAME => serve::<Traffic>(job, folder),
         Verify::NAME => serve::<Verify>(job, folder),
-        Run::NAME => serve_run(job, folder),
+        NativeRun::NAME => serve_run(job, folder),
         other => Err(Error::machine(format!("no task is called {other}"))),
     }
 }
@@ -136,7 +136,7 @@ fn serve<T: Task>(job: &Job, folder: &Path) -> Result<(), Error> {
 }
 
 fn serve_run(job: &Job, folder: &Path) -> Result<(), Error> {
-    let run: Run = serde_json::from_value(job.task.clone())?;
+    let run: NativeRun = serde_json::from_value(job.task.clone())?;
     let clock = Clock::new(usage::charged, job.time_limit, None);
     let cache = job.cache.as_deref().map(Path::new);
     let answer = Toolchain::new(&job.source, folder, cache, &clock, job.sealed)

@@ -2,7 +2,7 @@
 
 use super::{Action, Automaton, Node, NodeId};
 use crate::abi::{Call, MAX_THREADS, Op, Reply};
-use crate::code::{Code, Shape, Stop};
+use crate::code::{Code, Shape, Standing};
 
 /// How many nodes may pile up before those that no thread stands at are thrown away.
 const SPARE_NODES: usize = 1024;
@@ -23,7 +23,7 @@ impl Automaton {
     pub(crate) fn newcomer(&mut self) -> Option<NodeId> {
         let thread = Some(self.threads()).filter(|&next| next < self.learner.code.spawned())?;
         let stop = self.learner.code.start(thread, Call::Run);
-        let node = self.push_stop(thread, Stop { effects: Vec::new(), ..stop });
+        let node = self.push_stop(thread, Standing { effects: Vec::new(), ..stop });
         Some(*self.starts.push_mut(node))
     }
 
@@ -34,7 +34,7 @@ impl Automaton {
     }
 
     /// A node for each further effect of a step, and then the one at which the thread stands.
-    fn push_stop(&mut self, thread: usize, stop: Stop) -> NodeId {
+    fn push_stop(&mut self, thread: usize, stop: Standing) -> NodeId {
         let first = self.nodes.len() as NodeId;
         let last = Node {
             thread,

@@ -9,7 +9,7 @@ use super::history::History;
 use super::{Action, Automaton, MAX_CALL_STEPS, MAX_THREAD_STEPS, Node, NodeId, Phase};
 
 use crate::abi::{Call, Kind, Op, Reply, Site};
-use crate::code::{Code, Digest, Pause, Refusal, Shape, Stop};
+use crate::code::{Code, Digest, Pause, Refusal, Shape, Standing};
 
 /// How many known steps the real code may be behind a history, and still be taken on from there.
 const NEARLY: usize = 256;
@@ -114,7 +114,7 @@ impl Automaton {
         self.learner.reset(true);
         let stop = self.learner.code.start(thread, call);
         // What a thread does before its first step concerns nobody else, unless it is publishing a node.
-        self.add_stop(thread, call, None, Stop { effects: Vec::new(), ..stop })
+        self.add_stop(thread, call, None, Standing { effects: Vec::new(), ..stop })
     }
 
     #[cold]
@@ -180,7 +180,7 @@ impl Automaton {
     }
 
     /// Has the real code take the step at `node`.
-    fn run(&mut self, node: NodeId, reply: Reply) -> Result<Stop, Strayed> {
+    fn run(&mut self, node: NodeId, reply: Reply) -> Result<Standing, Strayed> {
         self.replayed += 1;
         let &Node { thread, call, digest, .. } = self.node(node);
         if !self.learner.started.contains(&(thread, call)) {
@@ -285,7 +285,7 @@ impl Automaton {
         thread: usize,
         call: Call,
         parent: Option<(NodeId, Reply)>,
-        stop: Stop,
+        stop: Standing,
     ) -> NodeId {
         let mut next = self.add_pause(thread, call, parent, &stop);
         let phase = parent.map_or(stop.phase, |step| self.node(step.0).phase);
@@ -328,9 +328,9 @@ impl Automaton {
         thread: usize,
         call: Call,
         parent: Option<(NodeId, Reply)>,
-        stop: &Stop,
+        stop: &Standing,
     ) -> NodeId {
-        let &Stop { phase, method, spins_holding, .. } = stop;
+        let &Standing { phase, method, spins_holding, .. } = stop;
         // A digest of local state could equal this only by a 128-bit coincidence.
         let digest = if let Pause::Returned(result) = stop.pause {
             Digest(result.into())

@@ -64,7 +64,7 @@ pub struct Node {
     /// The thread has chosen its way in, and is about to lock a mutex as its first step. As in a
     /// remainder, it is not yet waiting.
     pub is_at_the_door: bool,
-    /// See [`Stop::spins_holding`](crate::code::Stop::spins_holding).
+    /// See [`Standing::spins_holding`](crate::code::Standing::spins_holding).
     pub spins_holding: bool,
     call: Call,
     /// The state in which the real code pauses. There is none for a further effect of a step.

@@ -1,11 +1,11 @@
 //! Code for tests: a function from a thread's replies to what it does next.
 
 use crate::abi::{Call, Op, Reply};
-use crate::code::{Code, Digest, EntryMethod, Pause, Phase, Shape, Stop};
+use crate::code::{Code, Digest, EntryMethod, Pause, Phase, Shape, Standing};
 
 /// The part of a thread's code that is running.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Part {
+pub enum Routine {
     Acquire,
     Release,
     Run,
@@ -20,7 +20,7 @@ pub enum Next {
 
 pub trait Script: 'static {
     /// Runs a part from its start, answering its operations from `replies`.
-    fn run(&self, thread: usize, part: Part, replies: &[Reply]) -> Next;
+    fn run(&self, thread: usize, part: Routine, replies: &[Reply]) -> Next;
 }
 
 pub struct Scripted<S> {
@@ -39,13 +39,13 @@ impl<S: Script> Scripted<S> {
         })
     }
 
-    fn stop(&mut self, thread: usize, call: Call) -> Stop {
+    fn stop(&mut self, thread: usize, call: Call) -> Standing {
         let (phase, replies) = &mut self.threads[if call == Call::Finally { 5 } else { thread }];
         let part = match *phase {
-            Phase::Remainder | Phase::Entry | Phase::Critical => Part::Acquire,
-            Phase::Exit => Part::Release,
-            Phase::Running if call == Call::Finally => Part::Finally,
-            Phase::Running => Part::Run,
+            Phase::Remainder | Phase::Entry | Phase::Critical => Routine::Acquire,
+            Phase::Exit => Routine::Release,
+            Phase::Running if call == Call::Finally => Routine::Finally,
+            Phase::Running => Routine::Run,
         };
         let (pause, [high, low]) = match (self.script.run(thread, part, replies), *phase) {
             (_, Phase::Critical) => (Pause::Leave, [u64::MAX; 2]),
@@ -55,7 +55,7 @@ impl<S: Script> Scripted<S> {
             (Next::Returned(_), Phase::Exit) => return self.start(thread, call),
         };
         let digest = Digest::START.with(high).with(low);
-        Stop {
+        Standing {
             pause,
             effects: Vec::new(),
             digest,
@@ -70,13 +70,13 @@ impl<S: Script> Scripted<S> {
 impl<S: Script> Code for Scripted<S> {
     fn reset(&mut self, _: bool) {}
 
-    fn start(&mut self, thread: usize, call: Call) -> Stop {
+    fn start(&mut self, thread: usize, call: Call) -> Standing {
         let phase = if self.shape == Shape::Lock { Phase::Remainder } else { Phase::Running };
         self.threads[if call == Call::Finally { 5 } else { thread }] = (phase, Vec::new());
         self.stop(thread, call)
     }
 
-    fn resume(&mut self, thread: usize, call: Call, _: Digest, reply: Reply) -> Stop {
+    fn resume(&mut self, thread: usize, call: Call, _: Digest, reply: Reply) -> Standing {
         let enters = self.stop(thread, call).pause == Pause::Enter;
         let (phase, replies) = &mut self.threads[if call == Call::Finally { 5 } else { thread }];
         match *phase {

@@ -11,7 +11,7 @@ impl Default for Digest {
 }
 
 impl Digest {
-    pub const START: Self = Self(0x243f_6a88_85a3_08d3_1319_8a2e_0370_7344);
+    pub(crate) const START: Self = Self(0x243f_6a88_85a3_08d3_1319_8a2e_0370_7344);
 
     pub fn with(self, word: u64) -> Self {
         const ODD: u128 = 0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835;

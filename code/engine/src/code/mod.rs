@@ -67,7 +67,7 @@ pub enum Pause {
 }
 
 /// Where a thread stands once a step is over.
-pub struct Stop {
+pub struct Standing {
     pub pause: Pause,
     /// What else that step did. These operations need no reply.
     pub effects: Vec<Op>,
@@ -86,10 +86,10 @@ pub trait Code: Any {
     /// Forgets every thread. With `narrating`, the next run also finds names and keeps what is printed.
     fn reset(&mut self, narrating: bool);
 
-    fn start(&mut self, thread: usize, call: Call) -> Stop;
+    fn start(&mut self, thread: usize, call: Call) -> Standing;
 
     /// Answers the thread's pause. `digest` is the name by which its state is already known.
-    fn resume(&mut self, thread: usize, call: Call, digest: Digest, reply: Reply) -> Stop;
+    fn resume(&mut self, thread: usize, call: Call, digest: Digest, reply: Reply) -> Standing;
 
     /// What the thread has printed since this was last asked.
     fn printed(&mut self, thread: usize, call: Call) -> String;

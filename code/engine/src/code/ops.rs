@@ -167,6 +167,11 @@ impl Op {
 }
 
 impl Order {
+    /// Relaxed counts 0, Acquire and Release 1, AcqRel 2 and SeqCst 3.
+    pub fn strength(self) -> u32 {
+        u32::from(self.acquires()) + u32::from(self.releases()) + u32::from(self == Self::SeqCst)
+    }
+
     pub fn acquires(self) -> bool {
         matches!(self, Self::Acquire | Self::AcqRel | Self::SeqCst)
     }

@@ -1,16 +1,16 @@
 //! Makes steps of safe code's uses of memory that a raw pointer also gets at.
 //!
-//! A file with unsafe code mentions the memory that each use of a variable can reach. If the thread
-//! has itself followed a raw pointer there, the variable holds a reference that it has kept, and the
-//! mention is a step. Any other costs nothing, until some run shows another thread's raw pointer on
-//! the same memory. The work then starts again, with a step for each mention of that name.
+//! A file with unsafe code mentions the memory that each use of a variable can reach. The use of a
+//! reference that the thread has made from a raw pointer, and kept, is a step. Any other mention
+//! costs nothing, until some run shows a raw pointer on the same memory. The work then starts again,
+//! with a step for each mention of that name.
 //!
 //! A mention that is certainly an access races like any other. So does what a mention is seen to
 //! write. A conflict with one that is only possible makes the verdict unknown.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::heap::Block;
 use super::requests::Served;
 use super::windows::plain;
 use super::{Detail, Executor};
@@ -60,23 +60,29 @@ impl Executor {
                 true => (Touch::Modify, Touch::Lend),
                 false => (Touch::Read, Touch::Borrow),
             };
+            let just_touched = &self.threads[slot].just_touched;
             // What holds an atomic or a lock is shared by design, and is used through those.
-            if bytes.has_tags() {
+            if bytes.has_tags() || just_touched.iter().any(|touched| touched.covers(bytes)) {
                 continue;
-            } else if self.has_pointed_at(slot, bytes) {
-                let how = match mention.certainty {
-                    Certainty::OnlyIfKept | Certainty::Possible => doubt,
-                    Certainty::IfKept => Touch::Read,
-                    Certainty::Certain => access,
-                };
-                self.reuse(slot, bytes, how, site)?
-            } else if mention.certainty == Certainty::OnlyIfKept {
-                continue;
-            } else if self.detail.variables & 1 << name != 0 {
-                let how = if mention.certainty == Certainty::Certain { access } else { doubt };
-                self.touch(slot, bytes, how, Type::Variable, site)?
-            } else {
-                self.note_mention(slot, bytes, 1 << name)?
+            }
+            let (is_kept, variables) =
+                (self.may_have_kept(slot, bytes), self.detail.variables | 1 << name);
+            let is_active = variables == self.detail.variables;
+            match mention.certainty {
+                Certainty::Certain if is_kept && mention.is_borrowed => {
+                    self.reuse(slot, bytes, access, site)?
+                }
+                Certainty::Partial if is_kept && mention.is_borrowed => {
+                    self.reuse(slot, bytes, Touch::Read, site)?
+                }
+                Certainty::Certain if is_active => {
+                    self.touch(slot, bytes, access, Type::Variable, site)?
+                }
+                _ if is_active => self.touch(slot, bytes, doubt, Type::Variable, site)?,
+                // It must be a step in every round of a loop, and not just once the pointer has been followed.
+                _ if is_kept => self.require(Detail { variables, ..self.detail }).map(|()| 0)?,
+                Certainty::OnlyIfKept => 0,
+                _ => self.note_mention(slot, bytes, 1 << name)?,
             };
         }
         Ok(0)
@@ -84,7 +90,13 @@ impl Executor {
 
     /// Whoever has a lock may use its data.
     pub(super) fn mention_held(&mut self, slot: usize, bytes: Bytes) -> Served {
-        let data = Mention { bytes, writes: true, certainty: Certainty::Possible, name: UNNAMED };
+        let data = Mention {
+            bytes,
+            writes: true,
+            certainty: Certainty::Possible,
+            is_borrowed: false,
+            name: UNNAMED,
+        };
         self.mention(slot, vec![data], self.threads[slot].last_site)
     }
 
@@ -99,33 +111,33 @@ impl Executor {
     }
 
     /// All that a value of unknown parts may lead to. One that `owns` nothing, such as an iterator,
-    /// leads only onwards from where it points.
+    /// leads only onwards from where it points. Where there may be cells, only that very byte counts.
     pub(super) fn behind(&self, slot: usize, mention: Mention, owns: bool) -> Vec<Mention> {
-        let (mut found, mut scanned) =
-            (IndexSet::<_, FxBuildHasher>::default(), vec![mention.bytes]);
-        while let Some(bytes) = scanned.pop() {
+        let (mut found, mut seen) = (Vec::<Bytes>::new(), FxHashSet::default());
+        let mut unscanned = vec![mention.bytes];
+        while let Some(bytes) = unscanned.pop() {
             let words = bytes.words().filter(|_| !bytes.has_tags());
             let mut words = words.map(|word| word.1 as usize).peekable();
             while let Some(address) = words.next() {
                 let (first, stack) = (Bytes { address, length: 1 }, self.stack_owner(address));
-                if mention.certainty == Certainty::OnlyIfKept && self.has_pointed_at(slot, first) {
-                    found.insert(first);
-                } else if let Some(block) = self.heap.block(address) {
-                    let part =
-                        if owns { block.data() } else { (address..block.bytes.range().end).into() };
-                    scanned.extend((found.insert(part) && owns).then_some(part));
-                } else if stack.is_some() || self.has_pointed_at(slot, first) {
-                    // An iterator over a slice holds its two ends.
-                    let is_the_end = |&end: &usize| {
-                        end >= address && stack.is_some() && self.stack_owner(end) == stack
-                    };
-                    found.insert(
-                        words.next_if(is_the_end).map_or(first, |end| (address..end).into()),
-                    );
-                }
+                let block = self.heap.block(address);
+                // An iterator over a slice holds its two ends.
+                let is_the_end = |&end: &usize| end >= address && self.stack_owner(end) == stack;
+                let part = match block {
+                    None if stack.is_none() && !self.may_have_kept(slot, first) => continue,
+                    _ if mention.certainty == Certainty::OnlyIfKept => first,
+                    Some(block) if owns => block.data(),
+                    Some(block) => (address..block.bytes.range().end).into(),
+                    None => stack
+                        .and_then(|_| words.next_if(is_the_end))
+                        .map_or(first, |end| (address..end).into()),
+                };
+                found.extend((part.length > 0).then_some(part));
+                unscanned.extend(
+                    block.map(Block::data).filter(|data| owns && seen.insert(data.address)),
+                );
             }
         }
-        found.retain(|part| part.length > 0);
         found.into_iter().map(|bytes| Mention { bytes, ..mention }).collect()
     }
 

@@ -38,7 +38,7 @@ pub use lone_run::LoneRun;
 
 use crate::abi::{Bytes, Call, Entry, Kind, Mention, Op, Reply, Site, Touch, Type};
 use crate::code::Phase;
-use crate::code::{Code, Digest, EntryMethod, Pause, Refusal, Shape, Stop};
+use crate::code::{Code, Digest, EntryMethod, Pause, Refusal, Shape, Standing};
 use fiber::Fiber;
 use folding::{LocalState, Mark};
 use heap::Heap;
@@ -294,7 +294,7 @@ impl Executor {
                 && self.stack_owner(address).is_none()
     }
 
-    fn stop(&mut self, slot: usize, mut pause: Pause) -> Stop {
+    fn stop(&mut self, slot: usize, mut pause: Pause) -> Standing {
         let watched = !self.setup_exposed && self.setup_image.len() <= WATCHED_BYTES;
         let thread = &mut self.threads[slot];
         if watched && self.heap.setup.used().view() != self.setup_image {
@@ -310,7 +310,7 @@ impl Executor {
         if phase == Phase::Remainder {
             thread.phase = Phase::Entry;
         }
-        Stop {
+        Standing {
             spins_holding: thread.loops_holding
                 && matches!(&pause, Pause::Op(op) if op.is_access() && op.reads()),
             pause,
@@ -347,7 +347,7 @@ impl Code for Executor {
         self.narrating = narrating;
     }
 
-    fn start(&mut self, thread: usize, call: Call) -> Stop {
+    fn start(&mut self, thread: usize, call: Call) -> Standing {
         let slot = self.slot(thread, call);
         self.started.push(slot);
         self.threads[slot].number = thread;
@@ -364,7 +364,7 @@ impl Code for Executor {
         self.stop(slot, pause)
     }
 
-    fn resume(&mut self, thread: usize, call: Call, digest: Digest, reply: Reply) -> Stop {
+    fn resume(&mut self, thread: usize, call: Call, digest: Digest, reply: Reply) -> Standing {
         let slot = self.slot(thread, call);
         let thread = &mut self.threads[slot];
         (thread.before_await, thread.idle_rounds) = (digest, 0);

@@ -50,32 +50,28 @@ impl Thread {
 }
 
 impl Executor {
-    /// Whether the thread has followed a raw pointer to the bytes, or to what owns them.
-    pub(super) fn has_pointed_at(&self, slot: usize, bytes: Bytes) -> bool {
-        let (thread, block) = (&self.threads[slot], self.heap.block(bytes.address));
-        thread.has_had(bytes)
-            || block.is_some_and(|it| thread.owned.contains_key(&it.bytes.address))
+    /// Whether the thread has followed a raw pointer to the bytes, or to what owned them before it
+    /// last changed something shared.
+    pub(super) fn may_have_kept(&self, slot: usize, bytes: Bytes) -> bool {
+        self.threads[slot].has_had(bytes) || self.former_owner(slot, bytes).is_some()
+    }
+
+    /// That cell, and whether the bytes are in its own buffer.
+    fn former_owner(&self, slot: usize, bytes: Bytes) -> Option<(Bytes, bool)> {
+        let block = self.heap.block(bytes.address).filter(|block| block.bytes.covers(bytes))?.bytes;
+        let owned =
+            self.threads[slot].owned.get(&block.address).filter(|owned| owned.is_handed_on)?;
+        Some((owned.cell, owned.cell.words().any(|word| word.1 == block.address as u64)))
     }
 
     pub(super) fn reuse(&mut self, slot: usize, bytes: Bytes, how: Touch, site: Site) -> Served {
-        let Thread { just_touched, owned, .. } = &self.threads[slot];
-        if just_touched.iter().any(|touched| touched.covers(bytes)) {
-            return Ok(0);
-        }
-        let was_had = self.threads[slot].has_had(bytes);
-        let block = self.heap.block(bytes.address).map(|block| block.bytes);
-        let owner = block.filter(|block| block.covers(bytes)).and_then(|block| {
-            let owned = owned.get(&block.address).filter(|owned| owned.is_handed_on)?;
-            Some((owned.cell, owned.cell.words().any(|word| word.1 == block.address as u64)))
-        });
-        let (bytes, how, ty) = match (owner, how) {
-            (None, _) if !was_had => return Ok(0),
-            (_, Touch::Borrow | Touch::Lend) => (bytes, how, Type::Variable),
-            (None, _) => (bytes, how, Type::Plain),
+        let (bytes, ty) = match (self.former_owner(slot, bytes), how) {
+            (None, _) => (bytes, Type::Plain),
             // Reads of a cell's own buffer cannot be seen, so whoever has the cell is taken to make them.
-            (Some((cell, true)), Touch::Modify) if !was_had => (cell, how, Type::Plain),
-            (Some(_), Touch::Modify) => (bytes, how, Type::Owned),
-            (Some(_), _) => (bytes, Touch::Read, Type::Owned),
+            (Some((cell, true)), Touch::Modify) if !self.threads[slot].has_had(bytes) => {
+                (cell, Type::Plain)
+            }
+            (Some(_), _) => (bytes, Type::Owned),
         };
         self.touch(slot, bytes, how, ty, site)
     }

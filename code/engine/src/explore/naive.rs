@@ -10,7 +10,7 @@ use super::graph::Graph;
 use super::liveness::{self, Victim};
 use crate::abi::{Kind, Op, Order, Reply, Site};
 use crate::automaton::Automaton;
-use crate::automaton::scripted::{Next, Part, Script, Scripted};
+use crate::automaton::scripted::{Next, Routine, Script, Scripted};
 use crate::clock::Clock;
 use crate::code::Shape;
 use crate::machine::plan::{Memory, Plan};
@@ -53,11 +53,11 @@ impl RandomLock {
 }
 
 impl Script for RandomLock {
-    fn run(&self, thread: usize, part: Part, replies: &[Reply]) -> Next {
+    fn run(&self, thread: usize, part: Routine, replies: &[Reply]) -> Next {
         let mut replies = replies.iter();
         let mut at = 0;
         while let Some(&Instruction { kind, cell, operand, jump }) =
-            self.0[thread][usize::from(part == Part::Release)].get(at)
+            self.0[thread][usize::from(part == Routine::Release)].get(at)
         {
             let site = Site { file: 0, line: at as u32 + 1, column: 0 };
             let op = Op {

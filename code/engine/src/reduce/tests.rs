@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{LearningBudget, Reduction, Values};
 use crate::abi::{Kind, Op, Order, Reply, Site};
-use crate::automaton::scripted::{Next, Part, Script, Scripted};
+use crate::automaton::scripted::{Next, Routine, Script, Scripted};
 use crate::automaton::{Automaton, CellId};
 use crate::clock::Clock;
 use crate::code::Shape;
@@ -70,11 +70,11 @@ impl CountingLock {
 }
 
 impl Script for CountingLock {
-    fn run(&self, thread: usize, part: Part, replies: &[Reply]) -> Next {
+    fn run(&self, thread: usize, part: Routine, replies: &[Reply]) -> Next {
         let mut replies = replies.iter();
         let (mut at, mut tries, mut last_read) = (0, 0, 0);
         while let Some(&Instruction { kind, cell, operand, then }) =
-            self.0[usize::from(part == Part::Release)].get(at)
+            self.0[usize::from(part == Routine::Release)].get(at)
         {
             let site = Site { file: 0, line: at as u32 + 1, column: 0 };
             let op = Op {

@@ -6,7 +6,7 @@ use quote::ToTokens;
 use syn::Item;
 
 use super::construct::{construction, instantiate};
-use super::entries::{Entry, WayOut, entry_by};
+use super::entries::{WayIn, WayOut, entry_by};
 use super::methods::{Method, methods};
 use crate::source::items::{Placed, name_of_type};
 use crate::source::tokens::identifiers;
@@ -18,7 +18,7 @@ pub struct LockApi<'a> {
     /// With its generic arguments.
     pub ty: String,
     pub construction: String,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<WayIn>,
     /// The public methods of the lock and its guards that are not called, and might matter.
     pub undriven: Vec<String>,
 }
@@ -128,7 +128,7 @@ pub fn find<'a>(
     let construction =
         construction(real, &ty, items).ok_or("it has no `new`, `INIT` or `Default`")?;
     // `acquire` and `enter` also belong to semaphores and gauges.
-    let may_count = |entry: &Entry| {
+    let may_count = |entry: &WayIn| {
         !entry.locks() && construction.contains("__me") && !entry.call.contains("__me")
     };
     if entries.iter().all(|entry| may_count(&entry.1)) {
@@ -145,7 +145,7 @@ pub fn find<'a>(
     })
 }
 
-fn undriven(name: &str, entries: &[(Method<'_>, Entry)], items: &[Placed<'_>]) -> Vec<String> {
+fn undriven(name: &str, entries: &[(Method<'_>, WayIn)], items: &[Placed<'_>]) -> Vec<String> {
     const HARMLESS: [&str; 6] = ["new", "into_inner", "get_mut", "get", "data_ptr", "as_ptr"];
     let results =
         entries.iter().flat_map(|entry| identifiers(entry.0.signature.output.to_token_stream()));

@@ -6,7 +6,7 @@ use engine::abi::EntryMode;
 use engine::code::Shape;
 
 use super::api::LockApi;
-use super::entries::{Entry, WayOut};
+use super::entries::{WayIn, WayOut};
 use super::{Target, name_globals, programs};
 use crate::frontend::instrument::edits::{Edits, IfRejected};
 use crate::frontend::instrument::naming;
@@ -59,7 +59,7 @@ pub fn classic(own: &[Placed<'_>], at: usize, edits: &mut Edits) -> Target {
     let unrun = if programs::any(own) { " (its `main` and tests are not run)" } else { "" };
     let description = format!("the lock `Lock`, entered by `acquire` and left by `release`{unrun}");
     let target = Target::new(Shape::Lock, 0, "Lock", description, contract.into());
-    let entry = Entry {
+    let entry = WayIn {
         method: "acquire".into(),
         mode: EntryMode::default(),
         node: None,
@@ -77,7 +77,7 @@ pub fn classic(own: &[Placed<'_>], at: usize, edits: &mut Edits) -> Target {
 
 pub fn lock(lock: &LockApi<'_>, own: &[Placed<'_>], at: usize, edits: &mut Edits) -> Target {
     let has_readers = lock.entries.iter().any(|entry| entry.mode.shared);
-    let entry = |entry: &Entry| match &entry.exit {
+    let entry = |entry: &WayIn| match &entry.exit {
         WayOut::Returns => format!("`{}` with a closure", entry.method),
         WayOut::Guard => format!("`{}` with a guard", entry.method),
         WayOut::Call(_, exit) => format!("`{}` then `{exit}`", entry.method),
@@ -111,7 +111,7 @@ pub fn lock(lock: &LockApi<'_>, own: &[Placed<'_>], at: usize, edits: &mut Edits
     target
 }
 
-fn rounds(entries: &[Entry]) -> String {
+fn rounds(entries: &[WayIn]) -> String {
     let mut text = format!("loop {{ match ::std::model::rest({}) {{", entries.len());
     for (index, entry) in entries.iter().enumerate() {
         let EntryMode { shared, tries } = entry.mode;
@@ -126,7 +126,7 @@ fn rounds(entries: &[Entry]) -> String {
 }
 
 /// Inside the lock, all that a thread remembers of its entry is its proof and its node.
-fn round(entry: &Entry) -> String {
+fn round(entry: &WayIn) -> String {
     let mut text = String::from("let __round = ::std::model::Loop::NEW; __round.reach();");
     let mut kept =
         String::from("(&&::std::model::Probe(&__proof)).__visit(__walk.variable(true, false));");

@@ -8,7 +8,7 @@ use super::construct::construction;
 use super::methods::{Method, implements, impls, methods};
 use crate::source::items::{Placed, is_integer, name_of_type};
 
-pub struct Entry {
+pub struct WayIn {
     pub method: String,
     pub mode: EntryMode,
     /// Makes `__node`, if the caller must bring one.
@@ -19,7 +19,7 @@ pub struct Entry {
     pub exit: WayOut,
 }
 
-impl Entry {
+impl WayIn {
     pub fn says(&self, words: &[&str]) -> bool {
         self.method.split('_').any(|word| words.contains(&word))
     }
@@ -44,7 +44,7 @@ pub fn entry_by(
     all: &[Method<'_>],
     ty: &str,
     items: &[Placed<'_>],
-) -> Option<Entry> {
+) -> Option<WayIn> {
     let meaning = entry.meaning().filter(|meaning| !meaning.leaves)?;
     let (mut node, mut has_closure, mut arguments) = (None, false, vec!["__lock".to_owned()]);
     for parameter in entry.parameters() {
@@ -100,7 +100,7 @@ pub fn entry_by(
             word.ends_with("Result")
                 || *word == "Option" && !has_closure && matches!(exit, WayOut::Guard)
         });
-    Some(Entry {
+    Some(WayIn {
         method: entry.name(),
         mode: EntryMode { shared: meaning.reads, tries: meaning.tries },
         node,

@@ -11,7 +11,7 @@ use syn::{Expr, Pat};
 use super::Marker;
 use super::backoff::is_an_endless_range;
 use super::edits::IfRejected;
-use super::mentions::Mention;
+use super::mentions::VariableUse;
 use crate::source::tokens::is_only_called;
 
 const REACH: &str = "{ let __loop = ::std::model::Loop::NEW; __loop.reach();";
@@ -96,7 +96,7 @@ impl Marker<'_> {
         };
         self.head(body, each.body.to_token_stream(), &first);
         if self.facts.has_unsafe_code() && !matches!(*each.expr, Expr::Range(_)) {
-            self.mention(body, &[Mention::of("__items", "Borrow")]);
+            self.mention(body, &[VariableUse::of("__items", "Borrow")]);
         }
         self.put(
             body,

@@ -26,7 +26,7 @@ const ANY_ITEM: &str = "Item(usize::MAX)";
 
 /// A use of a variable, as the arguments of the model's `Use::of`.
 #[derive(Clone, PartialEq)]
-pub struct Mention {
+pub struct VariableUse {
     variable: String,
     path: Vec<String>,
     /// The fields with which that begins, as they are written.
@@ -42,10 +42,10 @@ pub struct Stage {
     after: Range<usize>,
     /// The value is borrowed at once, and so must not be coerced itself.
     is_borrowed: bool,
-    mentions: Vec<Mention>,
+    mentions: Vec<VariableUse>,
 }
 
-impl Mention {
+impl VariableUse {
     pub fn of(variable: &str, usage: &str) -> Self {
         let (variable, usage, (path, fields)) = (variable.into(), usage.into(), Default::default());
         Self { variable, path, fields, usage, is_sure: false, may_be_partial: false }
@@ -60,15 +60,15 @@ pub struct Uses<'a> {
     /// What to mention at the start, and then after each call within it, which may take steps.
     stages: Vec<Stage>,
     /// What has been worked out, and is yet to be used by the call that it is for.
-    waiting: Vec<Mention>,
+    waiting: Vec<VariableUse>,
     is_sure: bool,
     /// The temporaries in it may be meant to last as long as a variable.
     is_a_let: bool,
 }
 
 impl Uses<'_> {
-    fn add(&mut self, mention: Mention) {
-        self.waiting.push(Mention { is_sure: false, ..mention.clone() });
+    fn add(&mut self, mention: VariableUse) {
+        self.waiting.push(VariableUse { is_sure: false, ..mention.clone() });
         self.stages.last_mut().expect("there is a start").mentions.push(mention);
     }
 
@@ -78,14 +78,16 @@ impl Uses<'_> {
             Vec::from_iter(flatten(code.to_token_stream()).iter().map(ToString::to_string));
         for name in names_in(code.to_token_stream()) {
             let may_be_partial = tokens.windows(2).any(|pair| pair[0] == name && pair[1] == ".");
-            self.add(Mention { may_be_partial, ..Mention::of(&name, usage) });
+            self.add(VariableUse { may_be_partial, ..VariableUse::of(&name, usage) });
         }
     }
 
     /// Goes through what a place is worked out from, and returns it if it starts at a variable.
-    fn place(&mut self, place: &Expr) -> Option<Mention> {
+    fn place(&mut self, place: &Expr) -> Option<VariableUse> {
         let (mut mention, step) = match place {
-            Expr::Path(path) => return Some(Mention::of(&path.path.get_ident()?.to_string(), "")),
+            Expr::Path(path) => {
+                return Some(VariableUse::of(&path.path.get_ident()?.to_string(), ""));
+            }
             Expr::Paren(inner) => return self.place(&inner.expr),
             Expr::Unary(deref) if matches!(deref.op, UnOp::Deref(_)) => {
                 (self.place(&deref.expr)?, "Deref".to_owned())
@@ -114,7 +116,7 @@ impl Uses<'_> {
 
     fn used(&mut self, place: &Expr, usage: &str) {
         if let Some(mention) = self.place(place) {
-            self.add(Mention { usage: usage.into(), is_sure: self.is_sure, ..mention });
+            self.add(VariableUse { usage: usage.into(), is_sure: self.is_sure, ..mention });
         }
     }
 
@@ -122,7 +124,7 @@ impl Uses<'_> {
     fn matched(&mut self, place: &Expr) {
         if let Some(mention) = self.place(place) {
             let may_be_partial = !mention.path.iter().any(|step| step == "Deref");
-            self.add(Mention {
+            self.add(VariableUse {
                 usage: "Borrow".into(),
                 is_sure: self.is_sure,
                 may_be_partial,
@@ -256,7 +258,7 @@ impl<'ast> Visit<'ast> for Uses<'_> {
     fn visit_macro(&mut self, call: &'ast syn::Macro) {
         let name = call.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
         let Some(all) = arguments(call).filter(|_| is_understood(call, self.facts)) else {
-            self.in_macros.iter().for_each(|name| self.add(Mention::of(name, "Any")));
+            self.in_macros.iter().for_each(|name| self.add(VariableUse::of(name, "Any")));
             return self.names(&call.tokens, "Any");
         };
         let was_sure = self.is_sure;
@@ -268,7 +270,7 @@ impl<'ast> Visit<'ast> for Uses<'_> {
                     let text = text.value();
                     let holes =
                         text.split('{').skip(1).filter_map(|hole| hole.split([':', '}']).next());
-                    holes.for_each(|hole| self.add(Mention::of(hole, "Borrow")));
+                    holes.for_each(|hole| self.add(VariableUse::of(hole, "Borrow")));
                 }
                 Expr::Assign(named) => self.visit_expr(&named.right),
                 _ if all.len() == 1 => self.whole(argument),
@@ -281,7 +283,7 @@ impl<'ast> Visit<'ast> for Uses<'_> {
 
 impl Marker<'_> {
     /// What to mention before the code that `visit` goes through. The rest waits for `after_calls`.
-    pub(super) fn uses(&mut self, visit: impl FnOnce(&mut Uses<'_>)) -> Vec<Mention> {
+    pub(super) fn uses(&mut self, visit: impl FnOnce(&mut Uses<'_>)) -> Vec<VariableUse> {
         let (facts, in_macros, waiting) =
             (self.facts, &self.function.bindings.in_macros, Vec::new());
         let stages = vec![Stage { after: 0..0, is_borrowed: false, mentions: Vec::new() }];
@@ -302,8 +304,8 @@ impl Marker<'_> {
     }
 
     /// Each is a statement, with others to try in its place if rustc rejects it.
-    pub(super) fn mention(&mut self, at: usize, mentions: &[Mention]) {
-        for Mention { variable, path, fields, usage, is_sure, .. } in mentions {
+    pub(super) fn mention(&mut self, at: usize, mentions: &[VariableUse]) {
+        for VariableUse { variable, path, fields, usage, is_sure, .. } in mentions {
             let is_mutable = self.function.bindings.all().get(variable) == Some(&true);
             let name = xxh3_64(variable.as_bytes()) % 64;
             let arguments = |path: &[String]| {
@@ -369,7 +371,7 @@ impl Marker<'_> {
         );
         visit(self);
         self.put(range.end, ", |__value| {");
-        let result = "::std::model::Use::of_result()";
+        let result = format!("::std::model::Use::of_result({})", range.end % 64);
         let typed = format!("(&&::std::model::Probe(__value)).__mention({result});");
         self.edits.insert(
             range.end,

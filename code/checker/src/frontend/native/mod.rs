@@ -12,7 +12,7 @@ pub use harness::Harness;
 
 use crate::frontend::compile::{self, EDITIONS};
 use crate::frontend::toolchain::{Diagnostic, Product, Toolchain, Unit, cargo};
-use crate::system::{self, Exit, Role};
+use crate::system::{self, Exit, Purpose};
 use crate::{Error, Source};
 
 /// How long a run may take, by the clock.
@@ -71,11 +71,11 @@ impl std::fmt::Display for Ending {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Run {
+pub(crate) struct NativeRun {
     pub threads: usize,
 }
 
-impl Run {
+impl NativeRun {
     pub const NAME: &str = "run";
 
     pub fn carry_out(
@@ -146,7 +146,7 @@ fn execute(program: &Path) -> Result<Ran, Error> {
     command.env("RUST_TEST_NOCAPTURE", "1");
     let mut limit = None;
     let start = std::time::Instant::now();
-    let ended = system::run(command, Role::Tool, TIME, &mut |child, printed| {
+    let ended = system::run(command, Purpose::Tool, TIME, &mut |child, printed| {
         limit = (system::os::memory_of(child) > MEMORY_BYTES).then_some(Ending::OutOfMemory);
         limit.is_some() || printed > OUTPUT_BYTES || start.elapsed() > TIME
     })?;

@@ -6,14 +6,14 @@ use serde::Deserialize;
 pub struct Diagnostic {
     level: String,
     pub message: String,
-    code: Option<Code>,
+    code: Option<ErrorCode>,
     pub spans: Vec<Span>,
     /// The whole of it, as rustc would print it.
     pub rendered: Option<String>,
 }
 
 #[derive(Deserialize)]
-struct Code {
+struct ErrorCode {
     code: String,
 }
 

@@ -10,7 +10,7 @@ use engine::clock::Clock;
 
 use super::Diagnostic;
 use crate::Error;
-use crate::system::{self, Ended, Exit, Role};
+use crate::system::{self, Ended, Exit, Purpose};
 
 /// The processor time allowed for compiling what is ours, and so known to end.
 const OWN_CODE_TIME: Duration = Duration::from_secs(60);
@@ -59,7 +59,7 @@ fn behind_rustup() -> Option<PathBuf> {
 
 pub(super) fn run_to_end(command: Command, time: Duration) -> Result<Ended, Error> {
     let program = Path::new(command.get_program()).display().to_string();
-    let ended = system::run(command, Role::Tool, system::patience(time), &mut |_, _| false)
+    let ended = system::run(command, Purpose::Tool, system::patience(time), &mut |_, _| false)
         .map_err(|error| {
             Error::machine(format!(
                 "cannot run {program} ({error}). Install Rust from https://rustup.rs"

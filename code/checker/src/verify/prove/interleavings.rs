@@ -11,7 +11,7 @@ use engine::explore::graph::Graph;
 use engine::machine::plan::{Memory, Plan};
 
 use super::examine::Examiner;
-use super::strategy::Strategy;
+use super::strategy::{Strategy, all_the_way_round};
 use crate::Error;
 use crate::findings::{Finding, Property, Schedule, Verdict};
 use crate::verify::Subject;
@@ -37,6 +37,8 @@ pub struct Explored {
     /// Whether it left some states out, and whether that was for the sake of a counter.
     pub is_partial: bool,
     pub has_counter: bool,
+    /// A search with no bound, if the counters are short enough to be followed all the way round.
+    unbounded: Option<Plan>,
 }
 
 impl Explored {
@@ -45,8 +47,18 @@ impl Explored {
         open.map(|found| *found.0).collect()
     }
 
-    /// Takes what a search of fewer threads has to say against the findings so far.
+    /// Lifts the bound from the findings, if that fits.
+    pub fn follow_all_the_way_round(&mut self, subject: &mut Subject, clock: &Clock) {
+        if let Some(plan) = self.unbounded.take().filter(|_| !self.unrefuted().is_empty()) {
+            let graph = Graph::search(&mut subject.automaton, plan, clock);
+            self.revise(subject, &graph);
+        }
+    }
+
+    /// Takes what a further search has to say against the findings so far, or its word if it saw everything.
     fn revise(&mut self, subject: &mut Subject, graph: &Graph) {
+        let has_all = graph.plan().active_threads >= subject.automaton.threads();
+        let is_whole = has_all && graph.cutoff.is_none() && !graph.is_bounded();
         let mut examiner = Examiner::new(subject, graph);
         self.states = self.states.max(graph.len());
         self.panic = self.panic.take().or_else(|| examiner.panic());
@@ -56,7 +68,7 @@ impl Explored {
             let doubts = !graph.is_too_big()
                 && finding.verdict == Verdict::Unknown
                 && self.findings[&property].verdict == Verdict::Holds;
-            if doubts || finding.verdict == Verdict::Violated {
+            if is_whole || doubts || finding.verdict == Verdict::Violated {
                 self.findings.insert(property, finding);
             }
         }
@@ -88,6 +100,7 @@ pub fn explore(
         states: graph.len(),
         complete: graph.cutoff.is_none(),
         is_partial: graph.is_too_big() || graph.is_bounded(),
+        unbounded: all_the_way_round(&examiner.subject.automaton, &graph),
         has_counter: !graph.bounded_cells.is_empty()
             || graph.is_too_big() && !graph.plan().counters.is_empty(),
     };

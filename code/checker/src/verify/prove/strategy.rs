@@ -8,7 +8,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use engine::automaton::{Automaton, CellId};
+use engine::automaton::{Automaton, CellId, Role};
 use engine::clock::Clock;
 use engine::explore::graph::{Cutoff, Graph};
 use engine::explore::reach::Reach;
@@ -32,6 +32,8 @@ const COMFORTABLE_STATES: usize = 150_000;
 /// The most states for following values that branch far enough to give a verdict.
 const BRANCHING_STATES: usize = 3_000_000;
 
+/// The most states for following a counter of sixteen bits all the way round.
+const WRAP_AROUND_STATES: usize = 3_000_000;
 /// Store buffers that fill up are tried again at this size, if that is cheap.
 const LONG_BUFFER: usize = 8;
 
@@ -208,4 +210,18 @@ fn further(automaton: &Automaton, graph: &Graph) -> Option<Plan> {
     } else {
         None
     }
+}
+
+/// A search with no bound, if `graph` has one only on counters of sixteen bits, and that would fit.
+pub fn all_the_way_round(automaton: &Automaton, graph: &Graph) -> Option<Plan> {
+    let plan = graph.plan();
+    let is_short = |&cell: &CellId| matches!(automaton.cells[cell as usize].role, Role::Atomic(op, _) if op.bytes == 2);
+    let fits = !graph.bounded_cells.is_empty()
+        && graph.bounded_cells.iter().all(is_short)
+        && graph.cutoff.is_none()
+        && graph.collision.is_none()
+        && !(graph.leaks || automaton.is_entangled || plan.reduction.is_some())
+        && graph.len() / plan.counter_values * (1 << 16) < WRAP_AROUND_STATES;
+    let counter_values = usize::MAX;
+    fits.then(|| Plan { counter_values, max_states: WRAP_AROUND_STATES * 4 / 3, ..plan.clone() })
 }

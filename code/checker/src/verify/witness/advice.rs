@@ -102,12 +102,8 @@ fn sites<'a>(nodes: impl Iterator<Item = &'a Node>) -> Vec<Orderings> {
     places.filter(|same| same.len() == 1).map(|same| same[0]).collect()
 }
 
-fn strength(order: Order) -> u8 {
-    u8::from(order.acquires()) + u8::from(order.releases()) + u8::from(order == Order::SeqCst)
-}
-
-fn cost(orderings: &Orderings) -> u8 {
-    2 * strength(orderings.order) + strength(orderings.failure)
+fn cost(orderings: &Orderings) -> u32 {
+    2 * orderings.order.strength() + orderings.failure.strength()
 }
 
 /// The ways to strengthen a site, the cheapest first.
@@ -115,7 +111,7 @@ fn stronger(from: &Orderings) -> impl Iterator<Item = Change> + use<> {
     use Order::{AcqRel, Acquire, Relaxed, Release, SeqCst};
     let from = *from;
     let covers = |new: Order, old: Order| {
-        strength(new) >= strength(old)
+        new.strength() >= old.strength()
             && (new.acquires() || !old.acquires())
             && (new.releases() || !old.releases())
     };

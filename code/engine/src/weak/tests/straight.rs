@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::abi::{Kind, Op, Order, Reply, Site};
 use crate::automaton::Automaton;
-use crate::automaton::scripted::{Next, Part, Script, Scripted};
+use crate::automaton::scripted::{Next, Routine, Script, Scripted};
 use crate::clock::Clock;
 use crate::code::Shape;
 use crate::weak::axioms;
@@ -71,9 +71,9 @@ impl Straight {
 }
 
 impl Script for Straight {
-    fn run(&self, thread: usize, part: Part, replies: &[Reply]) -> Next {
+    fn run(&self, thread: usize, part: Routine, replies: &[Reply]) -> Next {
         let look = |address| Op { address, ..op(Kind::Load, 0, 0, Order::Relaxed) };
-        let ops = if part == Part::Finally {
+        let ops = if part == Routine::Finally {
             self.addresses().into_iter().map(look).collect()
         } else {
             self.0[thread].clone()

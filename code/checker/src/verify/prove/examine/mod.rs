@@ -196,7 +196,7 @@ impl<'a> Examiner<'a> {
 
 /// What the code does that no search can settle.
 pub fn untried(automaton: &Automaton, names: &Names) -> Option<Limit> {
-    const MENTION: &str = "the ways in which a variable is used, while another thread can write to it \
+    const MENTION: &str = "the ways in which a variable is used, while another thread gets at it \
         through a raw pointer. The two may race. Join that thread first, or use the pointer here too";
     let doubt = || automaton.doubt.get().map(|site| (MENTION.to_owned(), site));
     let (what, site) = names.labels.borrow().incomplete.clone().or_else(doubt)?;
