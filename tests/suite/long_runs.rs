@@ -149,10 +149,7 @@ fn a_release_that_waits_for_ever_while_others_count_is_not_passed() {
 #[test]
 #[ignore = "slow"]
 fn a_counter_of_sixteen_bits_is_followed_all_the_way_round() {
-    let text = crate::support::read("tests/cases/known/ticket_u8.rs")
-        .replace("U8", "U16")
-        .replace("u8", "u16");
-    let found =
-        crate::hard_locks::finding(&text, 2, mutex_book_checker::findings::Property::Exclusion);
-    assert_eq!((found.verdict, found.bound), (mutex_book_checker::Verdict::Holds, None));
+    let text = case("known/ticket_u8").replace("U8", "U16").replace("u8", "u16");
+    let found = finding(&text, 2, Exclusion);
+    assert_eq!((found.verdict, found.bound), (Verdict::Holds, None));
 }

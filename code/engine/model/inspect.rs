@@ -119,9 +119,10 @@ impl Walk {
         }
     }
 
-    /// Leaves out a variable that only times a pause. A narrow one overflows soon enough to matter.
-    pub fn count<T: Number>(&mut self, count: &T, name: &'static str) {
-        if size_of::<T>() < 4 { count.inspect(self) } else { self.leave_out(name) }
+    /// Leaves out a variable that only times a pause. A narrow one overflows soon enough to matter,
+    /// and then so do the others, on which it may depend.
+    pub fn count<T: Number>(&mut self, _: &T, name: &'static str) {
+        if size_of::<T>() < 4 { self.opaque() } else { self.leave_out(name) }
     }
 
     pub fn word(&mut self, word: u64) {

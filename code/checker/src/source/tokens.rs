@@ -20,7 +20,8 @@ pub fn identifiers(stream: TokenStream) -> Vec<Ident> {
 /// Every word that may name a variable, even one in a format string.
 pub fn names_in(stream: TokenStream) -> Vec<String> {
     let text = stream.to_string();
-    text.split(|c: char| !c.is_alphanumeric() && c != '_').map(String::from).collect()
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+    words.flat_map(|word| [word.to_owned(), format!("r#{word}")]).collect()
 }
 
 /// The arguments of a macro, if they are expressions, as those of `assert!` and `vec!` are.
@@ -48,4 +49,21 @@ pub fn is_only_called(name: &str, stream: TokenStream) -> bool {
         }
         _ => true,
     })
+}
+
+/// How many calls, macros and struct literals there are in `expr`, outside closures.
+pub fn calls_in(expr: &syn::Expr) -> usize {
+    struct Count(usize);
+    impl syn::visit::Visit<'_> for Count {
+        fn visit_expr(&mut self, expr: &syn::Expr) {
+            use syn::Expr::{Call, Closure, Macro, MethodCall, Struct};
+            self.0 += usize::from(matches!(expr, Call(_) | MethodCall(_) | Macro(_) | Struct(_)));
+            if !matches!(expr, Closure(_)) {
+                syn::visit::visit_expr(self, expr);
+            }
+        }
+    }
+    let mut count = Count(0);
+    syn::visit::Visit::visit_expr(&mut count, expr);
+    count.0
 }

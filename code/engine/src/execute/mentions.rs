@@ -122,15 +122,18 @@ impl Executor {
                 let (first, stack) = (Bytes { address, length: 1 }, self.stack_owner(address));
                 let block = self.heap.block(address);
                 // An iterator over a slice holds its two ends.
-                let is_the_end = |&end: &usize| end >= address && self.stack_owner(end) == stack;
+                let is_the_end = |&end: &usize| match block {
+                    Some(block) => (address..=block.bytes.range().end).contains(&end),
+                    None => end >= address && stack.is_some() && self.stack_owner(end) == stack,
+                };
                 let part = match block {
                     None if stack.is_none() && !self.may_have_kept(slot, first) => continue,
                     _ if mention.certainty == Certainty::OnlyIfKept => first,
                     Some(block) if owns => block.data(),
-                    Some(block) => (address..block.bytes.range().end).into(),
-                    None => stack
-                        .and_then(|_| words.next_if(is_the_end))
-                        .map_or(first, |end| (address..end).into()),
+                    _ => {
+                        let last = block.map_or(address + 1, |block| block.bytes.range().end);
+                        (address..words.next_if(is_the_end).unwrap_or(last)).into()
+                    }
                 };
                 found.extend((part.length > 0).then_some(part));
                 unscanned.extend(

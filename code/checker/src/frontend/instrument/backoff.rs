@@ -68,11 +68,6 @@ pub fn is_an_endless_range(expr: &Expr) -> bool {
     matches!(&**start, Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(first), .. }) if !is_narrow(first.suffix()))
 }
 
-pub fn literal(expr: &Expr) -> Option<u64> {
-    let Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) = expr else { return None };
-    number.base10_parse().ok()
-}
-
 /// The back-off variables of one function.
 pub struct Backoff<'a> {
     facts: &'a FileFacts,
@@ -143,11 +138,6 @@ impl<'a> Backoff<'a> {
             && arguments(call).is_some_and(|all| all.iter().all(|one| self.is_arithmetic(one)))
     }
 
-    /// The value of a literal, or of a constant that is one.
-    fn number(&self, expr: &Expr) -> Option<u64> {
-        literal(expr).or_else(|| *self.facts.constants.get(&expr.to_token_stream().to_string())?)
-    }
-
     fn is_short(&self, amount: &Expr) -> bool {
         let is_kept_so = |(place, branch): &(Expr, Range<usize>)| {
             place == amount && branch.contains(&amount.span().byte_range().start)
@@ -161,7 +151,7 @@ impl<'a> Backoff<'a> {
                 call.args.iter().any(|it| self.is_short(it))
             }
             _ => {
-                self.number(amount).is_some_and(|it| it < LONGEST_SHIFT)
+                self.facts.number(amount).is_some_and(|it| it < LONGEST_SHIFT)
                     || self.short.iter().any(is_kept_so)
             }
         }
@@ -175,7 +165,7 @@ impl<'a> Backoff<'a> {
         match both.op {
             Sub(_) | SubAssign(_) => true,
             Div(_) | DivAssign(_) | Rem(_) | RemAssign(_) => {
-                self.number(&both.right).is_none_or(|it| it == 0)
+                self.facts.number(&both.right).is_none_or(|it| it == 0)
             }
             Shl(_) | ShlAssign(_) | Shr(_) | ShrAssign(_) => !self.is_short(&both.right),
             _ => false,
@@ -295,11 +285,7 @@ impl<'ast> Visit<'ast> for Survey<'_> {
                 // Starting from a literal or a constant rules out types whose drop has effects.
                 let plain = local.init.as_ref().is_some_and(|init| {
                     matches!(*init.expr, Expr::Lit(_))
-                        || self
-                            .backoff
-                            .facts
-                            .constants
-                            .contains_key(&init.expr.to_token_stream().to_string())
+                        || self.backoff.facts.named_constant(&init.expr).is_some()
                 });
                 if let Pat::Ident(name) = pattern
                     && name.mutability.is_some()

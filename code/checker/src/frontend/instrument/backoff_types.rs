@@ -112,7 +112,12 @@ impl Visit<'_> for Readers<'_> {
     fn visit_macro(&mut self, call: &syn::Macro) {
         let tokens = flatten(call.tokens.clone()).into_iter().map(|token| token.to_string());
         let after_a_dot = |pair: &[String]| pair[0] == "." && self.fields.contains(&pair[1]);
-        self.found |=
-            self.names_it(&call.tokens) || Vec::from_iter(tokens).windows(2).any(after_a_dot);
+        // A derived `Debug` reads the fields, which matters unless the text is only printed.
+        let keeps_text = identifiers(call.to_token_stream())
+            .iter()
+            .any(|word| ["format", "format_args", "write", "writeln"].iter().any(|it| word == it));
+        self.found |= keeps_text && call.tokens.to_string().contains("?}")
+            || self.names_it(&call.tokens)
+            || Vec::from_iter(tokens).windows(2).any(after_a_dot);
     }
 }

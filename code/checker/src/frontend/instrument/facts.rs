@@ -6,7 +6,7 @@ use quote::ToTokens;
 use syn::Expr;
 use syn::visit::{self, Visit};
 
-use super::backoff::{Backoff, literal};
+use super::backoff::Backoff;
 use super::{backoff_types, tail_calls};
 use crate::source::items::{is_integer, name_of_type};
 use crate::source::tokens::{arguments, identifiers};
@@ -26,8 +26,8 @@ pub struct FileFacts {
     methods: BTreeSet<(Option<String>, String)>,
     pub macros: HashSet<String>,
     pub structs: HashSet<String>,
-    /// Their constants that are numbers or times, each with its value if that is a literal.
-    pub constants: HashMap<String, Option<u64>>,
+    /// Their constants that are numbers or times, each with its value if that is known.
+    constants: HashMap<String, Option<u64>>,
     pub mutable_statics: HashSet<String>,
     /// For each function, those that it calls as its last act.
     pub tail_calls: HashMap<String, HashSet<String>>,
@@ -82,9 +82,52 @@ impl FileFacts {
             || self.mentions(&["unsafe", "ptr", "addr", "into_raw", "as_slices", "as_mut_slices"])
     }
 
+    /// Whether a method of the files' may stand before `std`'s of this name. Under another name,
+    /// rustc would then find `std`'s, and not object.
+    pub fn may_hide(&self, method: &syn::Ident) -> bool {
+        let name = method.to_string();
+        self.functions.contains(&name) && self.functions.contains("deref")
+            || self.methods.contains(&(None, name))
+    }
+
     pub fn methods_of(&self, ty: &str) -> Vec<&str> {
         let own = self.methods.iter().filter(|method| method.0.as_ref().is_none_or(|of| of == ty));
         own.map(|method| &*method.1).collect()
+    }
+
+    fn constant(&mut self, name: &syn::Ident, ty: &syn::Type, value: &Expr) {
+        if is_integer(ty) || name_of_type(ty) == "Duration" {
+            // Of two that share a name, it is not known which is meant.
+            let value = self.number(value);
+            self.constants.entry(name.to_string()).and_modify(|it| *it = None).or_insert(value);
+        }
+    }
+
+    /// The files' constant that `expr` names.
+    pub fn named_constant(&self, expr: &Expr) -> Option<Option<u64>> {
+        let Expr::Path(name) = expr else { return None };
+        self.constants.get(&name.path.segments.last()?.ident.to_string()).copied()
+    }
+
+    /// The value of a constant expression, if that is plain to see.
+    pub fn number(&self, expr: &Expr) -> Option<u64> {
+        match expr {
+            Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) => {
+                number.base10_parse().ok()
+            }
+            Expr::Paren(inner) => self.number(&inner.expr),
+            Expr::Binary(both) => {
+                let (left, right) = (self.number(&both.left)?, self.number(&both.right)?);
+                match both.op {
+                    syn::BinOp::Add(_) => left.checked_add(right),
+                    syn::BinOp::Sub(_) => left.checked_sub(right),
+                    syn::BinOp::Mul(_) => left.checked_mul(right),
+                    syn::BinOp::Shl(_) => left.checked_shl(right.try_into().ok()?),
+                    _ => None,
+                }
+            }
+            _ => self.named_constant(expr)?,
+        }
     }
 
     fn function(&mut self, signature: &syn::Signature, body: &syn::Block) {
@@ -153,6 +196,10 @@ impl<'ast> Visit<'ast> for FileFacts {
         visit::visit_item_impl(self, block);
     }
 
+    fn visit_impl_item_const(&mut self, item: &'ast syn::ImplItemConst) {
+        self.constant(&item.ident, &item.ty, &item.expr);
+    }
+
     fn visit_trait_item_fn(&mut self, item: &'ast syn::TraitItemFn) {
         self.methods.insert((None, item.sig.ident.to_string()));
         visit::visit_trait_item_fn(self, item);
@@ -208,14 +255,7 @@ impl<'ast> Visit<'ast> for FileFacts {
             | syn::Item::Trait(syn::ItemTrait { ident, .. }) => {
                 _ = self.own_names.insert(ident.to_string())
             }
-            syn::Item::Const(item)
-                if is_integer(&item.ty) || name_of_type(&item.ty) == "Duration" =>
-            {
-                // Of two that share a name, it is not known which is meant.
-                let value =
-                    self.constants.entry(item.ident.to_string()).and_modify(|it| *it = None);
-                value.or_insert(literal(&item.expr));
-            }
+            syn::Item::Const(item) => self.constant(&item.ident, &item.ty, &item.expr),
             _ => {}
         }
         visit::visit_item(self, item);

@@ -74,7 +74,14 @@ impl Marker<'_> {
             let parameters =
                 self.function.bindings.all().into_keys().map(|name| (name, true)).collect();
             self.put(start, format!("{RECORD} __call.call();"));
-            let which = format!("__walk.word({}); __call.head(__walk);", range.start);
+            let is_borrowed =
+                signature.receiver().is_some_and(|this| matches!(this.kind, Reference(_, _, None)));
+            let this = if is_borrowed {
+                "__walk.word(self as *const Self as *const () as u64);"
+            } else {
+                ""
+            };
+            let which = format!("{this} __walk.word({}); __call.head(__walk);", range.start);
             self.walk(start, parameters, &quote::quote!(), &which);
             self.visit_block(body);
         } else if leaves_only_its_result(signature, body)
@@ -100,20 +107,19 @@ impl Marker<'_> {
 
     /// Marks `expr` if it is one of the function's recursive last acts.
     pub(super) fn tail_call(&mut self, expr: &Expr) -> bool {
-        if self.function.tail_calls.is_empty()
-            || !matches!(expr, Expr::Call(_) | Expr::MethodCall(_))
-        {
-            return false;
-        }
+        let arguments = match expr {
+            _ if self.function.tail_calls.is_empty() => return false,
+            Expr::Call(call) => &call.args,
+            Expr::MethodCall(call) => &call.args,
+            _ => return false,
+        };
         let range = expr.span().byte_range();
         if !self.function.tail_calls.contains(&range) {
             return false;
         }
         self.put(range.start, "({ __call.tail_call(false");
-        let passed = self.function.bindings.named_in(expr.to_token_stream());
-        for name in
-            self.function.bindings.all().into_keys().filter(|name| !passed.contains_key(name))
-        {
+        let moved = Vec::from_iter(arguments.iter().map(|it| it.to_token_stream().to_string()));
+        for name in self.function.bindings.all().into_keys().filter(|name| !moved.contains(name)) {
             let asks = format!("| ::std::model::has_drop(&{name})");
             self.edits.insert(range.start, asks, IfRejected::Try(vec!["| true".to_owned()]));
         }

@@ -18,7 +18,7 @@ use super::edits::IfRejected;
 use super::facts::{FileFacts, makes_a_pointer};
 use super::plain::bare;
 use super::{Function, Marker};
-use crate::source::tokens::{arguments, flatten, names_in};
+use crate::source::tokens::{arguments, calls_in, flatten, names_in};
 
 /// The methods of `std` that do not look at the items.
 const ASK_FOR_THE_SHAPE: [&str; 5] = ["len", "is_empty", "capacity", "is_some", "is_none"];
@@ -143,8 +143,9 @@ impl Uses<'_> {
             Expr::Binary(both) => is_lazy(both),
             Expr::MethodCall(_) | Expr::Try(_) => true,
             Expr::Block(_) | Expr::Unsafe(_) | Expr::If(_) | Expr::Match(_) => {
-                let text = value.to_token_stream().to_string();
-                text.contains('(') && !(self.is_a_let && text.contains('&'))
+                // A closure or a borrowed temporary that comes out of it needs its place as it is.
+                let has = |mark| value.to_token_stream().to_string().contains(mark);
+                calls_in(value) > 0 && !has('|') && !(self.is_a_let && has('&'))
             }
             _ => false,
         };

@@ -297,7 +297,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
             _ if is_skipped => {}
             Stmt::Expr(Expr::MethodCall(call), Some(_)) => {
                 let adds = call.method == "fetch_add" || call.method == "fetch_sub";
-                if adds && !self.facts.keeps_unread_counts {
+                if adds && !self.facts.keeps_unread_counts && !self.facts.may_hide(&call.method) {
                     let name = call.method.span().byte_range();
                     self.edits.replace(name, format!("__{}", call.method), IfRejected::Undo);
                 }
@@ -431,7 +431,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
                 ("fetch_update" | "try_update" | "update" | "wait_timeout_while", 3)
                     | ("wait_while", 2)
             ) || name == "spawn" && call.args.len() == 1 && matches!(*call.receiver, Expr::Path(_));
-        if has_a_pure_twin {
+        if has_a_pure_twin && !self.facts.may_hide(&call.method) {
             let range = call.method.span().byte_range();
             let reach = call.span().byte_range().end - range.end;
             self.edits.replace(range, name + "_pure", IfRejected::Undo).reach = reach;
@@ -444,7 +444,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
         match &*call.func {
             Expr::Path(function)
                 if ends_with(&function.path, "Arc", "new")
-                    && !self.facts.structs.contains("Arc") =>
+                    && !self.facts.own_names.contains("Arc") =>
             {
                 let text = "::std::sync::Arc::adopt(::std::sync::Arc::allocate";
                 let opening = self.edits.open(function.span().byte_range(), text, 0);
@@ -457,7 +457,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
 
     fn visit_expr_path(&mut self, path: &'ast syn::ExprPath) {
         for (function, stand_in) in [("new", "boxed"), ("default", "boxed_default")] {
-            if ends_with(&path.path, "Box", function) {
+            if ends_with(&path.path, "Box", function) && !self.facts.own_names.contains("Box") {
                 self.edits.replace(
                     path.span().byte_range(),
                     format!("::std::model::{stand_in}"),

@@ -8,6 +8,7 @@ use syn::visit::{self, Visit};
 use syn::{BinOp, Block, Expr, ReturnType, Stmt};
 
 use super::backoff::ARITHMETIC;
+use crate::source::tokens::calls_in;
 
 pub struct TailCall {
     pub callee: String,
@@ -15,16 +16,23 @@ pub struct TailCall {
 }
 
 pub fn find(signature: &syn::Signature, body: &Block) -> Vec<TailCall> {
-    let mut finder =
-        Finder { is_unit: matches!(signature.output, ReturnType::Default), found: Vec::new() };
+    let mut finder = Finder {
+        is_unit: matches!(signature.output, ReturnType::Default),
+        found: Vec::new(),
+        keepers: Vec::new(),
+    };
     finder.end_of(body);
     finder.visit_block(body);
-    finder.found
+    let Finder { mut found, keepers, .. } = finder;
+    found.retain(|call| !keepers.iter().any(|keeper| keeper.contains(&call.range.start)));
+    found
 }
 
 struct Finder {
     is_unit: bool,
     found: Vec<TailCall>,
+    /// The expressions whose heads may have temporaries, which are dropped after all within them.
+    keepers: Vec<Range<usize>>,
 }
 
 /// Whether working out the arguments calls nothing, which could then be taken for the tail call.
@@ -90,6 +98,21 @@ impl Finder {
 }
 
 impl<'ast> Visit<'ast> for Finder {
+    fn visit_expr(&mut self, expr: &'ast Expr) {
+        let has_temporaries = |head: &Expr| {
+            calls_in(head) > usize::from(matches!(head, Expr::Call(_) | Expr::MethodCall(_)))
+        };
+        let keeps = match expr {
+            Expr::Match(choice) => has_temporaries(&choice.expr),
+            Expr::If(syn::ExprIf { cond, .. }) | Expr::While(syn::ExprWhile { cond, .. }) => {
+                matches!(&**cond, Expr::Let(test) if has_temporaries(&test.expr))
+            }
+            _ => false,
+        };
+        self.keepers.extend(keeps.then(|| expr.span().byte_range()));
+        visit::visit_expr(self, expr);
+    }
+
     fn visit_expr_return(&mut self, exit: &'ast syn::ExprReturn) {
         exit.expr.iter().for_each(|value| self.last(value));
     }
