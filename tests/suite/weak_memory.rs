@@ -230,3 +230,11 @@ fn the_outcomes_command_lists_each_model() {
         .expect(0, "misses step");
     call(&folder, "outcomes known/tas.rs").expect(2, "Program");
 }
+
+#[test]
+#[ignore = "slow"]
+fn advice_counts_the_calls_that_the_file_has_and_not_those_that_its_marks_quote() {
+    let found = ask(&read("tests/cases/ordinary/closure.rs"), &Verify::only(2, [RaceFreedom]));
+    let advice = Vec::from_iter(found.advice.iter().map(|it| (&*it.operation, it.nth)));
+    assert_eq!(advice, [("swap", None)]);
+}

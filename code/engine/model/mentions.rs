@@ -38,6 +38,8 @@ pub enum Usage {
     Any,
     /// The same, of a call's result, which has what it owns to itself.
     Result,
+    /// A mark has made a closure capture all of it, where the code names only these fields.
+    Capture(&'static [&'static str]),
 }
 
 /// A use of a variable, as it bears on the part that has been reached.
@@ -133,14 +135,21 @@ impl<'a> Use<'a> {
         self.announce(mention);
         let owns = std::mem::needs_drop::<T>();
         let is_its_own = owns && self.is_private && self.usage == Usage::Result;
-        if !is_its_own && !matches!(self.usage, Usage::Move | Usage::Shape) {
+        if !is_its_own && !matches!(self.usage, Usage::Move | Usage::Shape | Usage::Capture(_)) {
             let mention = Mention { writes: mention.writes && owns, ..mention };
             ask(&Request::MentionBehind(mention, owns, self.site));
         }
     }
 
     /// The use of a field, if it is used.
-    pub fn field(self, name: &str) -> Option<Self> {
+    pub fn field<T: ?Sized>(self, name: &str, _: &T) -> Option<Self> {
+        if let Usage::Capture(named) = self.usage {
+            if std::mem::needs_drop::<T>() && !named.contains(&name) {
+                let what = "a `move` closure that takes only some fields of a value into a loop. Put those in variables of their own";
+                ask(&Request::Incomplete(Bytes::of(what), self.site));
+            }
+            return None;
+        }
         match self.path {
             [] => Some(self.unsure()),
             [Step::Field(wanted), path @ ..] if *wanted == name => Some(Self { path, ..self }),
@@ -150,7 +159,12 @@ impl<'a> Use<'a> {
 
     /// Whether the value is only given to one of these methods, which have marks of their own.
     pub fn calls_one_of(self, methods: &[&str]) -> bool {
-        self.path.is_empty() && matches!(self.usage, Usage::Call(name) if methods.contains(&name))
+        match self.usage {
+            Usage::Call(name) => self.path.is_empty() && methods.contains(&name),
+            // What has its own `drop` is always captured whole.
+            Usage::Capture(_) => methods.contains(&"drop"),
+            _ => false,
+        }
     }
 
     /// The use of what `pointer` leads to, if that is used.
@@ -158,7 +172,7 @@ impl<'a> Use<'a> {
         self.bytes(pointer);
         let (path, usage) = match (self.path, self.usage) {
             ([Step::Deref, path @ ..], usage) => (path, usage),
-            ([], Usage::Move) => return None,
+            ([], Usage::Move | Usage::Capture(_)) => return None,
             // Whoever is given the pointer may do anything with it.
             ([], Usage::Read | Usage::Assign) => (self.path, Usage::Any),
             (path, usage) => (path, usage),
@@ -214,7 +228,7 @@ flat!(std::time::Duration, atomic::Ordering, std::ops::Range<usize>);
 macro_rules! tuples {
     ($(($($name:ident $index:tt),*))*) => { parts! {$(
         [$($name: Parts),*] ($($name,)*): |value, usage| {
-            $(Use::of_value(usage.field(stringify!($index)), &value.$index);)*
+            $(Use::of_value(usage.field(stringify!($index), &value.$index), &value.$index);)*
         };
     )*} };
 }

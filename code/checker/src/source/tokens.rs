@@ -67,3 +67,28 @@ pub fn calls_in(expr: &syn::Expr) -> usize {
     syn::visit::Visit::visit_expr(&mut count, expr);
     count.0
 }
+
+/// The fields of `name` that the code names, unless it also names the whole or calls its methods.
+pub fn only_fields(name: &str, stream: TokenStream) -> Option<Vec<String>> {
+    let (trees, mut fields) = (Vec::from_iter(stream), Vec::new());
+    for (index, tree) in trees.iter().enumerate() {
+        match (tree, &trees[index + 1..]) {
+            (TokenTree::Group(group), _) => fields.extend(only_fields(name, group.stream())?),
+            (TokenTree::Literal(text), _) if text.to_string().contains(&format!("{{{name}")) => {
+                return None;
+            }
+            (TokenTree::Ident(word), _) if word != name => {}
+            (TokenTree::Ident(_), [_, _, TokenTree::Group(list), ..])
+                if list.delimiter() == Delimiter::Parenthesis =>
+            {
+                return None;
+            }
+            (TokenTree::Ident(_), [TokenTree::Punct(dot), field, ..]) if dot.as_char() == '.' => {
+                fields.extend(field.to_string().split('.').next().map(str::to_owned))
+            }
+            (TokenTree::Ident(_), _) => return None,
+            _ => {}
+        }
+    }
+    Some(fields)
+}

@@ -11,8 +11,8 @@ use syn::{Expr, Pat};
 use super::Marker;
 use super::backoff::is_an_endless_range;
 use super::edits::IfRejected;
-use super::mentions::VariableUse;
-use crate::source::tokens::is_only_called;
+use super::uses::VariableUse;
+use crate::source::tokens::{is_only_called, only_fields};
 
 const REACH: &str = "{ let __loop = ::std::model::Loop::NEW; __loop.reach();";
 
@@ -37,6 +37,17 @@ impl Marker<'_> {
             ];
             if self.facts.keeps_pause_counts || !self.function.backoff.covers(&name) {
                 otherwise.remove(0);
+            }
+            // Naming it here has a `move` closure capture the whole, and drop that when it ends.
+            if let Some((start, body)) = &self.function.moving
+                && !self.function.bindings.has_since(*start, &name)
+                && let Some(fields) = only_fields(&name, body.clone())
+            {
+                let usage = format!("::std::model::Usage::Capture(&{fields:?})");
+                let check = format!(
+                    "(&&::std::model::Probe(&{name})).__mention(::std::model::Use::of(0, false, &[], {usage}, false));"
+                );
+                self.edits.insert(at, check, IfRejected::Undo);
             }
             let read = otherwise.remove(0);
             self.edits.insert(at, read, IfRejected::Try(otherwise));

@@ -9,10 +9,12 @@ pub mod edits;
 pub mod facts;
 mod functions;
 mod loops;
+mod macros;
 mod mentions;
 mod plain;
 mod tail_calls;
 mod types;
+mod uses;
 
 use std::ops::Range;
 
@@ -29,7 +31,7 @@ use backoff::Backoff;
 use bindings::Bindings;
 use edits::{Edits, IfRejected, Spare};
 use facts::FileFacts;
-use mentions::Stage;
+use uses::Stage;
 
 /// How mentions are put before an expression: in a block with it, or as a condition before it.
 const IN_A_BLOCK: [&str; 3] = ["{", "", "}"];
@@ -65,8 +67,8 @@ struct Function<'a> {
     is_unsafe: bool,
     /// The mark in `bindings` at which the innermost closure begins.
     closure: Option<usize>,
-    /// The same for the innermost `move` closure.
-    moving: Option<usize>,
+    /// The same for the innermost `move` closure, with its body.
+    moving: Option<(usize, TokenStream)>,
     /// Where its recursive last acts are.
     tail_calls: Vec<Range<usize>>,
     /// What to mention after each of the calls that have yet to be visited.
@@ -108,15 +110,6 @@ fn leading_attributes(stmt: &Stmt) -> Vec<syn::Attribute> {
         Ok((syn::Attribute::parse_outer(input)?, input.parse::<TokenStream>()?))
     };
     parse.parse2(stmt.to_token_stream()).unwrap_or_default().0
-}
-
-/// Whether this is a format string with a `{:p}`.
-fn has_a_pointer_format(argument: &Expr) -> bool {
-    let Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(text), .. }) = argument else { return false };
-    let is_one = |hole: &str| {
-        hole.split_once('}').is_some_and(|(hole, _)| hole.contains(':') && hole.ends_with('p'))
-    };
-    text.value().split('{').skip(1).any(is_one)
 }
 
 impl Marker<'_> {
@@ -241,41 +234,7 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     }
 
     fn visit_macro(&mut self, call: &'ast syn::Macro) {
-        let is = |names: &[&str]| {
-            call.path
-                .segments
-                .last()
-                .is_some_and(|last| names.iter().any(|name| last.ident == name))
-        };
-        let (all, range) = (arguments(call).unwrap_or_default(), call.span().byte_range());
-        let shows_an_address =
-            is(&["format", "write", "writeln"]) && all.iter().any(has_a_pointer_format);
-        let opening = shows_an_address.then(|| {
-            self.edits.open(range.start..range.start, "::std::model::shows_an_address(", 0)
-        });
-        let is_quoted = self.is_quoted || !mentions::is_understood(call, self.facts);
-        let outer = std::mem::replace(&mut self.is_quoted, is_quoted);
-        for argument in &all {
-            if is(&["addr_of", "addr_of_mut"]) {
-                self.within_place(argument, None)
-            } else {
-                self.visit_expr(argument)
-            }
-        }
-        self.is_quoted = outer;
-        opening.into_iter().for_each(|opening| self.edits.close(opening, range.end, ")"));
-        // Its message would otherwise quote the marks.
-        if let ([condition], true) =
-            (&all[..], is(&["assert", "debug_assert"]) && !self.facts.macros.contains("assert"))
-        {
-            let range = condition.span().byte_range();
-            let words = Vec::from_iter(self.text[range.clone()].split_whitespace()).join(" ");
-            self.edits.insert(
-                range.end,
-                format!(", \"assertion failed: {{}}\", {words:?}"),
-                IfRejected::Undo,
-            );
-        }
+        self.macro_call(call);
     }
 
     fn visit_block(&mut self, block: &'ast syn::Block) {
@@ -386,10 +345,11 @@ impl<'ast> Visit<'ast> for Marker<'_> {
     }
 
     fn visit_expr_closure(&mut self, closure: &'ast syn::ExprClosure) {
-        let (outer, start) =
-            ((self.function.closure, self.function.moving), self.function.bindings.mark());
-        (self.function.closure, self.function.moving) =
-            (Some(start), closure.capture.map(|_| start).or(outer.1));
+        let start = self.function.bindings.mark();
+        let outer = (self.function.closure.replace(start), self.function.moving.clone());
+        if closure.capture.is_some() {
+            self.function.moving = Some((start, closure.body.to_token_stream()));
+        }
         self.scoped(|this| {
             closure.inputs.iter().for_each(|input| this.function.bindings.bind(input));
             this.apart(&closure.body, IN_A_BLOCK);

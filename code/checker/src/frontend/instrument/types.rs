@@ -85,7 +85,7 @@ fn arms(path: &str, title: &str, tag: usize, fields: &syn::Fields) -> [String; 3
         _ = write!(show, "{only_if} __out.field({name}&{probe}.__shown());");
         _ = write!(
             mention,
-            "{only_if} if let ::std::option::Option::Some(__use) = __use.field({member:?}) {{ {probe}.__mention(__use) }};"
+            "{only_if} if let ::std::option::Option::Some(__use) = __use.field({member:?}, __{index}) {{ {probe}.__mention(__use) }};"
         );
     }
     if fields.is_empty() {

@@ -83,10 +83,11 @@ impl Names {
     /// Which call of `method` on its line is at `site`, counting from 1, if there are several.
     pub fn nth_call(&self, site: Site, method: &str) -> Option<usize> {
         let (before, after) = self.split_at(site);
+        // The marks quote the names of methods.
         let calls = |text: &str| {
-            text.split(|c| !is_word(c))
-                .filter(|word| word.trim_start_matches("__") == method)
-                .count()
+            let text = text.replace("\\\"", "");
+            let words = text.split('"').step_by(2).flat_map(|code| code.split(|c| !is_word(c)));
+            words.filter(|word| word.trim_start_matches("__") == method).count()
         };
         let earlier = calls(before.rsplit('\n').next()?);
         (earlier + calls(after.lines().next()?) > 1).then_some(earlier + 1)
