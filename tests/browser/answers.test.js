@@ -51,8 +51,10 @@ test("an exercise is failed, hinted and passed, and the command agrees", () =>
 
 for (const [choice, kept] of [["The version on disk", "// From the disk."], ["This page's version", "// From the page."]]) {
   test(`when the file has changed too, "${choice}" loses neither`, () =>
-    working("lean_dekker", async (answer) => {
+    working("lean_dekker", async (answer, page) => {
       const file = join(folder, "answers/lean_dekker.rs");
+      // A page that heard of the change in time would take it in, and there would be no conflict.
+      await page.route("**/api/exercises", (route) => route.fulfill({ json: { exercises: [] } }));
       await exercise("start", "lean_dekker");
       await answer.write(`// First, before ${choice}.`);
       await answer.root.getByText("is kept in answers/").waitFor();
