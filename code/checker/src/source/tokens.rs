@@ -53,8 +53,8 @@ pub fn is_only_called(name: &str, stream: TokenStream) -> bool {
 
 /// How many calls, macros and struct literals there are in `expr`, outside closures.
 pub fn calls_in(expr: &syn::Expr) -> usize {
-    struct Count(usize);
-    impl syn::visit::Visit<'_> for Count {
+    struct CallCount(usize);
+    impl syn::visit::Visit<'_> for CallCount {
         fn visit_expr(&mut self, expr: &syn::Expr) {
             use syn::Expr::{Call, Closure, Macro, MethodCall, Struct};
             self.0 += usize::from(matches!(expr, Call(_) | MethodCall(_) | Macro(_) | Struct(_)));
@@ -63,7 +63,7 @@ pub fn calls_in(expr: &syn::Expr) -> usize {
             }
         }
     }
-    let mut count = Count(0);
+    let mut count = CallCount(0);
     syn::visit::Visit::visit_expr(&mut count, expr);
     count.0
 }
