@@ -59,12 +59,15 @@ pub fn has_attribute(attributes: &[Attribute], name: &str) -> bool {
     attributes.iter().any(|attribute| attribute.path().is_ident(name))
 }
 
+/// Such as `new` for `std::sync::Arc::new`.
+pub fn last_name(path: &syn::Path) -> String {
+    path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
+}
+
 /// Such as `Mutex` for `&'a crate::Mutex<T>`.
 pub fn name_of_type(ty: &Type) -> String {
     match ty {
-        Type::Path(path) => {
-            path.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
-        }
+        Type::Path(path) => last_name(&path.path),
         Type::Reference(reference) => name_of_type(&reference.elem),
         Type::Ptr(pointer) => name_of_type(&pointer.elem),
         Type::Paren(inner) => name_of_type(&inner.elem),
@@ -79,5 +82,5 @@ pub fn is_integer(ty: &Type) -> bool {
 }
 
 pub fn implements_trait(block: &syn::ItemImpl, name: &str) -> bool {
-    block.trait_.as_ref().and_then(|it| it.0.segments.last()).is_some_and(|last| last.ident == name)
+    block.trait_.as_ref().is_some_and(|it| last_name(&it.0) == name)
 }

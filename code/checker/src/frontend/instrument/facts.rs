@@ -8,7 +8,7 @@ use syn::visit::{self, Visit};
 
 use super::backoff::Backoff;
 use super::{backoff_types, tail_calls};
-use crate::source::items::{is_integer, name_of_type};
+use crate::source::items::{is_integer, last_name, name_of_type};
 use crate::source::tokens::{arguments, identifiers};
 
 #[derive(Default)]
@@ -106,7 +106,7 @@ impl FileFacts {
     /// The files' constant that `expr` names.
     pub fn named_constant(&self, expr: &Expr) -> Option<Option<u64>> {
         let Expr::Path(name) = expr else { return None };
-        self.constants.get(&name.path.segments.last()?.ident.to_string()).copied()
+        self.constants.get(&last_name(&name.path)).copied()
     }
 
     /// The value of a constant expression, if that is plain to see.
@@ -149,19 +149,17 @@ impl FileFacts {
 
 /// Whether `expr` makes a raw pointer.
 pub fn makes_a_pointer(expr: &Expr) -> bool {
-    let makes_one = |name: &syn::Ident| {
-        let name = name.to_string();
+    let makes_one = |name: String| {
         ["from_mut", "from_ref", "addr_of", "addr_of_mut"].contains(&&*name)
             || name.starts_with("as_") && name.contains("_ptr")
     };
-    let ends_so =
-        |path: &syn::Path| path.segments.last().is_some_and(|last| makes_one(&last.ident));
+    let ends_so = |path| makes_one(last_name(path));
     match expr {
         Expr::RawAddr(_) => true,
         Expr::Cast(cast) => matches!(*cast.ty, syn::Type::Ptr(_)),
         Expr::Call(call) => matches!(&*call.func, Expr::Path(function) if ends_so(&function.path)),
         Expr::Macro(call) => ends_so(&call.mac.path),
-        Expr::MethodCall(call) => makes_one(&call.method),
+        Expr::MethodCall(call) => makes_one(call.method.to_string()),
         _ => false,
     }
 }

@@ -7,11 +7,12 @@ use syn::visit::Visit;
 use super::Marker;
 use super::edits::IfRejected;
 use super::facts::FileFacts;
+use crate::source::items::last_name;
 use crate::source::tokens::arguments;
 
 /// Whether a macro is one of `std`'s that works out its arguments once, in their order.
 pub fn is_understood(call: &syn::Macro, facts: &FileFacts) -> bool {
-    let name = call.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
+    let name = last_name(&call.path);
     let kinds = ["assert", "print", "format", "write", "panic", "unreachable", "matches", "vec"];
     !facts.macros.contains(&name) && kinds.iter().any(|kind| name.contains(kind))
 }
@@ -27,12 +28,7 @@ fn has_a_pointer_format(argument: &Expr) -> bool {
 
 impl Marker<'_> {
     pub(super) fn macro_call(&mut self, call: &syn::Macro) {
-        let is = |names: &[&str]| {
-            call.path
-                .segments
-                .last()
-                .is_some_and(|last| names.iter().any(|name| last.ident == name))
-        };
+        let is = |names: &[&str]| names.contains(&&*last_name(&call.path));
         let (all, range) = (arguments(call).unwrap_or_default(), call.span().byte_range());
         let shows_an_address =
             is(&["format", "write", "writeln"]) && all.iter().any(has_a_pointer_format);

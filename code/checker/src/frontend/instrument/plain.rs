@@ -7,6 +7,7 @@ use syn::{Expr, UnOp};
 
 use super::Marker;
 use super::backoff::assignment;
+use crate::source::items::last_name;
 
 /// With its second parenthesis, an objection to the argument is not laid on a mark inside that.
 const THROUGH: &str = "::std::model::through((";
@@ -48,11 +49,7 @@ impl Marker<'_> {
             Expr::Unary(unary) => matches!(unary.op, UnOp::Deref(_)),
             Expr::Field(field) => self.is_exposed(&field.base),
             Expr::Index(index) => self.is_exposed(&index.expr),
-            Expr::Path(path) => {
-                path.path.segments.last().is_some_and(|last| {
-                    self.facts.mutable_statics.contains(&last.ident.to_string())
-                })
-            }
+            Expr::Path(path) => self.facts.mutable_statics.contains(&last_name(&path.path)),
             _ => false,
         }
     }
@@ -128,9 +125,9 @@ impl Marker<'_> {
             }
             Expr::Call(call) if call.args.len() == 1 => {
                 let Expr::Path(function) = &*call.func else { return false };
-                match function.path.segments.last().map(|last| last.ident.to_string()).as_deref() {
-                    Some("from_raw") => self.through(expr, &call.args[0], Touch::Borrow),
-                    Some("drop_in_place") => self.through(expr, &call.args[0], Touch::Modify),
+                match &*last_name(&function.path) {
+                    "from_raw" => self.through(expr, &call.args[0], Touch::Borrow),
+                    "drop_in_place" => self.through(expr, &call.args[0], Touch::Modify),
                     _ => return false,
                 }
             }

@@ -12,6 +12,7 @@ use super::backoff::assignment;
 use super::facts::{FileFacts, makes_a_pointer};
 use super::macros::is_understood;
 use super::plain::bare;
+use crate::source::items::last_name;
 use crate::source::tokens::{arguments, calls_in, flatten, names_in};
 
 /// The methods of `std` that do not look at the items.
@@ -217,7 +218,7 @@ impl<'a> Uses<'a> {
 
 fn callee(call: &syn::ExprCall) -> String {
     let Expr::Path(function) = &*call.func else { return String::new() };
-    function.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
+    last_name(&function.path)
 }
 
 /// Whether it can be worked out once more, just before, to no effect.
@@ -257,7 +258,7 @@ impl<'ast> Visit<'ast> for Uses<'_> {
     }
 
     fn visit_macro(&mut self, call: &'ast syn::Macro) {
-        let name = call.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
+        let name = last_name(&call.path);
         let Some(all) = arguments(call).filter(|_| is_understood(call, self.facts)) else {
             self.in_macros.iter().for_each(|name| self.add(VariableUse::of(name, "Any")));
             return self.names(&call.tokens, "Any");
